@@ -139,7 +139,8 @@ class WheelShop:
         self._log(damaged[..., None] & side, self.day + 1, "failed", mode)
         self._log(damaged[..., None] & ~side, self.day + 1, "removed")
         for coach, axle in np.argwhere(damaged):
-            spare = self._take_spare(self.mounted[coach, axle ^ 1])
+            is_ours = self.day[coach] >= self.logged_from[coach]
+            spare = self._take_spare(self.mounted[coach, axle ^ 1]) if is_ours else -1
             unmatched[coach] = spare < 0
             self.mounted[coach, axle] = spare
         self._log_events(damaged & ~unmatched[:, None], self.day + 1, "installed")
