@@ -23,3 +23,11 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the public reference data is not beside this checkout, in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def depot(tmp_path):
+    """An empty depot with settings for wheels."""
+    from support.depot import DepotFolder
+
+    return DepotFolder(tmp_path / "depot")

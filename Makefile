@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench docs lock
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev,dask]'
+	touch $@
+
+demo: .venv/installed
+	$(BIN)/railwear demo
+
+lint: .venv/installed
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks.speed
+
+docs: .venv/installed
+	$(BIN)/python tests/support/reference.py
+
+lock: .venv/installed
+	echo uv | $(BIN)/uv pip compile --quiet pyproject.toml - --all-extras --universal \
+		--python-version 3.11 --no-header --no-annotate --output-file constraints.txt

@@ -1,0 +1,1 @@
+"""Each part's cycles and ages, worked out from odometers, events and readings."""

@@ -1,0 +1,58 @@
+"""All the wear analyses of one group. This is the unit of work that is cached or sent to Dask."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.forecast import analyse_forecasts
+from railwear.analysis.histories.cycles import finish_group
+from railwear.analysis.histories.tables import Group
+from railwear.analysis.histories.views import history_views
+from railwear.analysis.results import Tables, check, failure, merge, to_tables
+from railwear.analysis.sections import analyse_sections
+from railwear.models.arrays import Bools
+from railwear.schemas.fields import Results
+
+Analysis = Callable[[Group, tuple[float, ...], float], tuple[Results, Bools]]
+
+
+@dataclass(frozen=True)
+class WearJob:
+    """A group with logged renewals only, and the settings that its results depend on."""
+
+    draft: Group
+    gammas: tuple[float, ...]
+    confidence: float
+
+
+def analyse_wear(job: WearJob) -> Tables:
+    group, notes = finish_group(job.draft)
+    sections, is_gross = _attempt("The sections", analyse_sections, group, job)
+    forecasts, is_doubtful = _attempt("The forecasts", analyse_forecasts, group, job)
+    results = merge([notes, sections, forecasts])
+    if "wear_resource" in results:
+        results["wear_resource"] = _prefer_individual(results["wear_resource"])
+    return to_tables(results | history_views(group, is_gross, is_doubtful))
+
+
+def _attempt(what: str, analysis: Analysis, group: Group, job: WearJob) -> tuple[Results, Bools]:
+    unflagged = np.zeros(len(group.readings), dtype=bool)
+    if not group.component.parameters:
+        return {}, unflagged
+    try:
+        results, flags = analysis(group, job.gammas, job.confidence)
+        return check(results), flags
+    except Exception as error:
+        what = f"{what} of {group.name} (class {group.vehicle_class})"
+        place = {"component": group.name, "vehicle_class": group.vehicle_class}
+        return failure(what, error, **place), unflagged
+
+
+def _prefer_individual(resources: pd.DataFrame) -> pd.DataFrame:
+    """Where the individual model puts itself forward, the section trends step back."""
+    is_individual = resources["model"] == "individual"
+    offered = resources.loc[is_individual & resources["is_chosen"], "parameter"]
+    displaced = resources["parameter"].isin(offered) & ~is_individual
+    return resources.assign(is_chosen=resources["is_chosen"] & ~displaced)

@@ -1,0 +1,64 @@
+"""The command line.
+
+Commands import the heavy libraries inside their bodies, so that `--help` and `sql` start at once.
+"""
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from railwear import __version__
+from railwear.cli.common import complain
+from railwear.config.errors import RailwearError
+
+COMMANDS = ("demo", "init", "run", "serve", "check", "sql", "alerts", "retract", "part")
+"""Each is the function of that name in the module of that name."""
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _name in COMMANDS:
+    app.command(_name)(getattr(import_module(f"railwear.cli.{_name}"), _name))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"railwear {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Wear forecasts and reliability indicators for railway depots."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="railwear")
+    except RailwearError as error:
+        complain(str(error))
+        sys.exit(error.exit_code)
+    except Exception as error:
+        if os.environ.get("RAILWEAR_TRACEBACK"):
+            raise
+        complain(
+            str(error)
+            if isinstance(error, OSError)
+            else f"{type(error).__name__}: {error}\nThis is a fault in railwear. Set "
+            "RAILWEAR_TRACEBACK=1 to see where, and please report it."
+        )
+        sys.exit(1)

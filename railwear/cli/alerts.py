@@ -1,0 +1,5 @@
+"""`railwear alerts`."""
+
+
+def alerts() -> None:
+    raise NotImplementedError

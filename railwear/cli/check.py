@@ -1,0 +1,5 @@
+"""`railwear check`."""
+
+
+def check() -> None:
+    raise NotImplementedError

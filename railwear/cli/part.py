@@ -1,0 +1,5 @@
+"""`railwear part`."""
+
+
+def part() -> None:
+    raise NotImplementedError

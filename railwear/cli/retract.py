@@ -1,0 +1,5 @@
+"""`railwear retract`."""
+
+
+def retract() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`railwear serve`."""
+
+
+def serve() -> None:
+    raise NotImplementedError

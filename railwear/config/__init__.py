@@ -1,0 +1,1 @@
+"""Typed settings, the depot folder's layout and the starter file."""

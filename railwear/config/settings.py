@@ -1,0 +1,47 @@
+"""The settings file as a whole."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from railwear.config.alerts import AlertSettings
+from railwear.config.base import Number, nearest
+from railwear.config.components import Component, refuse_twins
+from railwear.config.life import System
+from railwear.config.operations import OperationSettings
+from railwear.config.sources import Source
+from railwear.config.studies import Study
+
+
+class Settings(AlertSettings, OperationSettings):
+    """Everything in `railwear.toml`."""
+
+    title: str = Field("Depot", description="The name on the report and in messages.")
+    confidence: Number = Field(0.90, ge=0.5, lt=1, description="Of every two-sided bound.")
+    gammas: tuple[Annotated[Number, Field(ge=1, lt=100)], ...] = Field(
+        (50, 90, 95), min_length=1, description="Per cent of parts that outlast each resource."
+    )
+    components: dict[str, Component] = Field({}, description="The kinds of part.")
+    systems: dict[str, System] = Field({}, description="Components in series.")
+    sources: tuple[Source, ...] = Field((), description="Files that are not in feed form.")
+    studies: dict[str, Study] = Field({}, description="Strength and suspension studies.")
+
+    @field_validator("gammas")
+    @classmethod
+    def _sort_gammas(cls, gammas: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(gammas)))
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        refuse_twins(self.components, "component")
+        for name, system in self.systems.items():
+            if name in self.components:
+                raise ValueError(f"systems.{name} has the name of a component; rename it")
+            members = [*self.components, *self.studies]
+            for member in system.series:
+                if member not in members:
+                    raise ValueError(
+                        f"systems.{name}.series: '{member}' is no component or study; "
+                        f"{nearest(member, members)}"
+                    )
+        return self

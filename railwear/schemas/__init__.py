@@ -1,0 +1,1 @@
+"""pandera schemas of every feed and result, with descriptions and units."""

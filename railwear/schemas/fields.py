@@ -1,0 +1,119 @@
+"""How a view is declared. One declaration gives its validation, SQL types, comments and docs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+import pyarrow
+
+Results = dict[str, pd.DataFrame]
+"""Rows for the warehouse, by the name of their view."""
+
+_ARROW = {
+    "VARCHAR": pyarrow.string(),
+    "DOUBLE": pyarrow.float64(),
+    "BIGINT": pyarrow.int64(),
+    "BOOLEAN": pyarrow.bool_(),
+    "DATE": pyarrow.date32(),
+    "TIMESTAMP": pyarrow.timestamp("us"),
+    "DOUBLE[]": pyarrow.list_(pyarrow.float64()),
+}
+
+
+def _column(sql: str, description: str, required: bool, *checks: pa.Check) -> pa.Column:
+    return pa.Column(
+        checks=list(checks), nullable=not required, description=description, metadata={"sql": sql}
+    )
+
+
+def text(description: str, *, required: bool = False, among: tuple[str, ...] = ()) -> pa.Column:
+    """A text column, limited to the words `among` if any are given."""
+    return _column("VARCHAR", description, required, *([pa.Check.isin(among)] if among else []))
+
+
+def number(
+    description: str, *, required: bool = False, low: float = -np.inf, high: float = np.inf
+) -> pa.Column:
+    """A finite number from `low` to `high`. NaN is published as NULL."""
+
+    def within(values: pd.Series) -> pd.Series:
+        values = values.astype("float64")
+        return np.isfinite(values) & (values >= low) & (values <= high)
+
+    check = pa.Check(within, error=f"finite and from {low} to {high}")
+    return _column("DOUBLE", description, required, check)
+
+
+def integer(description: str, *, required: bool = False) -> pa.Column:
+    return _column("BIGINT", description, required)
+
+
+def flag(description: str, *, required: bool = True) -> pa.Column:
+    return _column("BOOLEAN", description, required)
+
+
+def day(description: str, *, required: bool = False) -> pa.Column:
+    return _column("DATE", description, required)
+
+
+def moment(description: str, *, required: bool = False) -> pa.Column:
+    return _column("TIMESTAMP", description, required)
+
+
+def numbers(description: str) -> pa.Column:
+    """A short list of numbers in each row."""
+    return _column("DOUBLE[]", description, False)
+
+
+def view(
+    name: str, description: str, /, *, history: bool = True, **columns: pa.Column
+) -> pa.DataFrameSchema:
+    """Declare a view. With `history`, earlier runs' rows are kept in the `history` schema."""
+    return pa.DataFrameSchema(
+        columns, name=name, description=description, metadata={"history": history}
+    )
+
+
+def sql_type(column: pa.Column) -> str:
+    return str((column.metadata or {})["sql"])
+
+
+def has_history(schema: pa.DataFrameSchema) -> bool:
+    return bool((schema.metadata or {})["history"])
+
+
+def conform(schema: pa.DataFrameSchema, frame: pd.DataFrame) -> pyarrow.Table:
+    """Validate a result and give it the view's columns and types.
+
+    Columns that the frame lacks are NULL, and those that the view lacks are left out.
+    """
+    absent = [name for name in schema.columns if name not in frame.columns]
+    frame = frame.reset_index(drop=True).assign(**dict.fromkeys(absent))[list(schema.columns)]
+    schema.validate(frame, inplace=True)
+    return pyarrow.table(
+        {name: _typed(frame[name], sql_type(column)) for name, column in schema.columns.items()}
+    )
+
+
+def _typed(values: pd.Series, sql: str) -> Any:
+    if values.isna().all():
+        return pyarrow.nulls(len(values), _ARROW[sql])
+    array = pyarrow.array(values, from_pandas=True)
+    if sql == "VARCHAR" and pyarrow.types.is_dictionary(array.type):
+        return array.cast(pyarrow.dictionary(pyarrow.int32(), pyarrow.string()))
+    return array.cast(_ARROW[sql])
+
+
+COMPONENT = text("The component, as the settings name it.", required=True)
+VEHICLE_CLASS = text("The vehicle class; `all` where none is known.", required=True)
+PARAMETER = text("The measured parameter, as the settings name it.", required=True)
+DEPOT = text("The vehicle's depot; `all` where none is known.")
+VEHICLE = text("The vehicle; NULL where the records name only the part.")
+POSITION = text("The part's place on the vehicle.")
+PART = text("The part's serial; NULL where the records give none.")
+PART_ID = integer("Joins the views of one run. Unique within a component and vehicle class.")
+UNIT = text("The unit of ages, usage and resources.")
+STATUS = text("`ok`, or why a figure is NULL or should be read with care.", required=True)
+FILE = text("The file's path below `inbox/`.")
+LINE = integer("The line, as an editor or spreadsheet numbers it.")

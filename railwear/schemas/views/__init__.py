@@ -1,0 +1,19 @@
+"""Every view of the warehouse, by name."""
+
+from railwear.schemas.views import (
+    alerts,
+    forecast,
+    histories,
+    ledger,
+    life,
+    plan,
+    runs,
+    sections,
+    studies,
+)
+
+VIEWS = {
+    str(schema.name): schema
+    for module in (runs, ledger, histories, sections, forecast, plan, life, studies, alerts)
+    for schema in module.VIEWS
+}

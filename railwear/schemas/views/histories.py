@@ -1,0 +1,85 @@
+"""Views of the parts' histories."""
+
+from railwear.schemas import fields as f
+
+_WHICH = {
+    "component": f.COMPONENT,
+    "vehicle_class": f.VEHICLE_CLASS,
+    "depot": f.DEPOT,
+    "vehicle": f.VEHICLE,
+    "position": f.POSITION,
+    "part": f.PART,
+    "part_id": f.PART_ID,
+}
+
+_READING = {
+    **_WHICH,
+    "parameter": f.PARAMETER,
+    "cycle": f.integer(
+        "Counts from 1 and rises each time this parameter is renewed, for a serial or else "
+        "for a position."
+    ),
+    "turning": f.integer("How many times the part had been restored, as far as records go."),
+    "date": f.day("The day of the reading."),
+    "measured_at": f.moment("The date with its time, as the file gave it."),
+    "stage": f.text("`before` or `after` a reprofiling, if the file said so."),
+    "usage": f.number("The part's usage since it was first on record.", low=0),
+    "age": f.number(
+        "Usage since this parameter was last renewed; NULL where that is not on record.", low=0
+    ),
+    "is_age_estimated": f.flag("The age runs from a renewal that was inferred, not logged."),
+    "unit": f.UNIT,
+    "value": f.number("The reading.", required=True),
+    "is_gross_error": f.flag("Outside its section's mean ± 3σ, so left out of section statistics."),
+    "is_doubtful": f.flag("At odds with the part's other readings, so left out of its forecast."),
+    "file": f.FILE,
+    "line": f.LINE,
+}
+
+READINGS = f.view("readings", "One row for each accepted reading.", history=False, **_READING)
+
+LATEST_READINGS = f.view(
+    "latest_readings",
+    "One row for each parameter of a part in service that was measured since its last renewal.",
+    history=False,
+    **_READING,
+    limit_value=f.number("The parameter's limit."),
+    is_over_limit=f.flag("The reading is at or past the limit."),
+)
+
+PARTS = f.view(
+    "parts",
+    "One row for each part, in service or not, at its latest place.",
+    history=False,
+    **_WHICH,
+    in_service=f.flag("It is on a vehicle that has not been withdrawn."),
+    date=f.day("The day of its latest known usage."),
+    usage=f.number("Its usage since it was first on record.", low=0),
+    age=f.number("Usage since new; NULL where its installation is not on record.", low=0),
+    age_since_restored=f.number("Usage since it was last restored, or new.", low=0),
+    turning=f.integer("How many times it has been restored, as far as records go."),
+    unit=f.UNIT,
+)
+
+CYCLES = f.view(
+    "cycles",
+    "One row for each stretch of a part's life between renewals.",
+    history=False,
+    **_WHICH,
+    turning=f.integer("How many times the part had been restored before this stretch."),
+    origin=f.text(
+        "How it began: `new`, `restored` (logged, or implied by a reading's stage or age), "
+        "`inferred` from the readings, or `unknown`.",
+        among=("new", "restored", "inferred", "unknown"),
+    ),
+    start_date=f.day("The day it began; for an inferred one, the day of its first reading."),
+    start_usage=f.number("The part's `usage` when it began; NULL if unknown."),
+    end_usage=f.number("The part's `usage` when it ended, or its latest."),
+    ending=f.text(
+        "`restored`, `failed`, `removed`, or `open` while the part is in service.",
+        among=("restored", "failed", "removed", "open"),
+    ),
+    unit=f.UNIT,
+)
+
+VIEWS = (READINGS, LATEST_READINGS, PARTS, CYCLES)

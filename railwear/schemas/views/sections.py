@@ -1,0 +1,5 @@
+"""Views of the sections step."""
+
+import pandera.pandas as pa
+
+VIEWS: tuple[pa.DataFrameSchema, ...] = ()

@@ -1,0 +1,7 @@
+"""Deliver the outbox."""
+
+from railwear.tasks.run import Run
+
+
+def notify(run: Run) -> None:
+    """Deliver the outbox."""

@@ -1,0 +1,81 @@
+"""What a finished run has to say, for the terminal and for Prefect's UI."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from railwear.tasks.run import Run
+
+_MOST_LINES = 8
+_WARNINGS_OF_A_KIND = 3
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Plain lines of text, which may hold users' words, and the exit code."""
+
+    lines: tuple[str, ...]
+    exit_code: int
+
+
+def summarise(run: Run) -> Summary:
+    lines = [
+        *_records(run),
+        *_over_limit(run),
+        *_warnings(run),
+        *run.problems,
+        *run.remarks,
+        f"Warehouse: {run.warehouse}" + (" (a look back)" if run.is_look_back else ""),
+    ]
+    return Summary(tuple(lines), 3 if run.problems else 0)
+
+
+def _listed(lines: list[str], total: int, view: str) -> list[str]:
+    more = [f"... and {total - len(lines):,} more in the view {view}"] if total > len(lines) else []
+    return [f"  {line}" for line in (*lines, *more)]
+
+
+def _records(run: Run) -> list[str]:
+    files = run.read("files")
+    new = files[files["loaded_in_run"] == run.run_id]
+    rejected = run.read("rejected_rows", ["file", "line", "reason"])
+    lines = [
+        f"As of {run.as_of}: read {len(new):,} new files; {new['rows_accepted'].sum():,.0f} rows "
+        f"loaded, {new['rows_duplicate'].sum():,.0f} duplicates, "
+        f"{new['rows_rejected'].sum():,.0f} rejected."
+    ]
+    if len(rejected):
+        first = rejected.head(_WARNINGS_OF_A_KIND).itertuples()
+        shown = [f"{row.file} line {row.line}: {row.reason}" for row in first]
+        lines += [f"Rejected rows on record: {len(rejected):,}"]
+        lines += _listed(shown, len(rejected), "rejected_rows")
+    return lines
+
+
+def _over_limit(run: Run) -> list[str]:
+    latest = run.read("latest_readings")
+    over = latest[latest["is_over_limit"]]
+    if over.empty:
+        return ["Nothing is over its limit."]
+    count = len(over.drop_duplicates(["component", "vehicle_class", "part_id"]))
+    shown = [
+        f"{row.component} {_place(row.vehicle, row.position, row.part)}: {row.parameter} "
+        f"{row.value:g}, limit {row.limit_value:g}"
+        + (" (doubtful: measure it again)" if row.is_doubtful else "")
+        for row in over.head(_MOST_LINES).itertuples()
+    ]
+    return [f"Parts at or over their limit: {count:,}", *_listed(shown, len(over), "alerts")]
+
+
+def _place(*labels: object) -> str:
+    return " ".join(str(label) for label in labels if pd.notna(label))
+
+
+def _warnings(run: Run) -> list[str]:
+    """Every kind of warning is shown, so that a flood of one cannot hide another."""
+    warnings = run.read("warnings", ["kind", "message"])
+    if warnings.empty:
+        return []
+    each = _WARNINGS_OF_A_KIND if len(warnings) <= _MOST_LINES else 1
+    shown = warnings.groupby("kind", observed=True).head(each)["message"].tolist()
+    return [f"Warnings: {len(warnings):,}", *_listed(shown, len(warnings), "warnings")]

@@ -1,0 +1,1 @@
+"""DuckDB: the private store, its migrations, and the published warehouse."""

@@ -1,0 +1,22 @@
+"""Put a finished file or folder in place so that a crash leaves the old one or the new."""
+
+import os
+from pathlib import Path
+
+
+def flush(path: Path) -> None:
+    """Make sure that a file, or a folder's list of names, has reached the disk."""
+    if path.is_dir() and os.name == "nt":
+        return
+    descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def put_in_place(finished: Path, target: Path) -> None:
+    for path in (*finished.iterdir(), finished) if finished.is_dir() else (finished,):
+        flush(path)
+    finished.replace(target)
+    flush(target.parent)
