@@ -1,0 +1,108 @@
+"""Profile-likelihood bounds of a mixture, found figure by figure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railwear.models.arrays import Floats, Ints
+from railwear.models.life.laws import Family, Law
+from railwear.models.life.likelihood import mixture_law, mixture_loglik
+from railwear.models.life.regions import Edge, Measure, likelihood_drop
+from railwear.models.life.solvers import Derivatives, maximise
+from railwear.models.life.terms import Terms
+
+MOST_SEARCHES = 12
+"""More arguments than this make a curve, whose bounds come from laws found along it."""
+
+_ALONG_CURVE = -np.log([0.995, 0.98, 0.95, 0.9, 0.83, 0.75, 0.63, 0.5, 0.35, 0.2, 0.1, 0.02])
+_BARRIERS = (0.2, 0.02, 0.001)
+_STEP = 1e-4
+_PAIRS = np.triu_indices(5, 1)
+_AXES = np.eye(5)
+_STENCIL = _STEP * np.vstack([np.zeros(5), _AXES, -_AXES, _AXES[_PAIRS[0]] + _AXES[_PAIRS[1]]])
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureRegion:
+    """The likelihood region of one group's mixture.
+
+    Each bound is pushed outwards with a logarithmic barrier at the region's edge, from the best of
+    the local maxima that lie inside. A part of the region that none of them leads to is missed.
+    """
+
+    families: tuple[Family, Family]
+    terms: Terms
+    point: Floats
+    peaks: Floats
+    box: Floats
+    confidence: float
+
+    def extremes(self, measure: Measure, arguments: Floats) -> tuple[Floats, Floats]:
+        is_curve = arguments.size > MOST_SEARCHES
+        points = self._along_curve if is_curve else self._search(measure, arguments)
+        edge = Edge(self._law(points), np.zeros(len(points), dtype=bool))
+        return edge.extremes(measure, arguments)
+
+    def _law(self, point: Floats) -> Law:
+        return mixture_law(self.families, point, self.terms.unit[0])
+
+    def _loglik(self, points: Floats) -> Derivatives:
+        return mixture_loglik(self.families, self.terms.take(np.zeros(len(points), int)), points)
+
+    @cached_property
+    def _level(self) -> float:
+        return float(self._loglik(self.point[None])[0][0]) - likelihood_drop(self.confidence)
+
+    @cached_property
+    def _seeds(self) -> Floats:
+        """The estimate, and the other local maxima inside the region."""
+        peaks = np.vstack([self.point, self.peaks[np.isfinite(self.peaks[:, 0])]])
+        heights = self._loglik(peaks)[0]
+        first = np.sort(np.unique(np.round(heights - heights[0], 2), return_index=True)[1])
+        return np.asarray(peaks[first][heights[first] > self._level + 0.01])
+
+    @cached_property
+    def _along_curve(self) -> Floats:
+        ages = self._law(self.point).age_at(_ALONG_CURVE)
+        return self._search(lambda law, age: law.cumulative_hazard(age), ages)
+
+    def _search(self, measure: Measure, arguments: Floats) -> Floats:
+        """Points of the region at which the figure is least and greatest, for each argument."""
+        grid = np.meshgrid(np.arange(len(self._seeds)), [-1.0, 1.0], arguments)
+        seed, side, argument = (column.ravel() for column in grid)
+        point = self._seeds[seed]
+        pull = side / self._standard_error(measure, argument)
+        for barrier in _BARRIERS:
+
+            def objective(at: Floats, which: Ints, mu: float = barrier) -> Derivatives:
+                figure, slope, bend = self._log_figure(measure, at, argument[which])
+                value, gradient, hessian = self._loglik(at)
+                room, sign = (value - self._level)[:, None], pull[which, None]
+                gradient = gradient / room
+                wall = hessian / room[:, None] - gradient[:, :, None] * gradient[:, None, :]
+                total = sign[:, 0] * figure + mu * np.log(room[:, 0])
+                return total, sign * slope + mu * gradient, sign[:, None] * bend + mu * wall
+
+            box = self.box[0], self.box[1]
+            point = maximise(
+                objective, point, box, iterations=25, tolerance=barrier / 20, longest=0.5
+            ).point
+        return np.vstack([self.point, point])
+
+    def _standard_error(self, measure: Measure, argument: Floats) -> Floats:
+        """That of the figure's logarithm, by the delta method: the scale of the search."""
+        free = self.box[0] < self.box[1]
+        slope = self._log_figure(measure, np.tile(self.point, (argument.size, 1)), argument)[1]
+        covariance = np.linalg.pinv(-self._loglik(self.point[None])[2][0][np.ix_(free, free)])
+        variance = np.einsum("ni,ij,nj->n", slope[:, free], covariance, slope[:, free])
+        return np.asarray(np.clip(np.sqrt(np.abs(variance)), 1e-9, 1))
+
+    def _log_figure(self, measure: Measure, point: Floats, argument: Floats) -> Derivatives:
+        """The figure's logarithm, with derivatives by finite differences."""
+        values = np.log(measure(self._law(point[:, None] + _STENCIL), argument[:, None]))
+        centre, ahead, behind, paired = np.split(values, [1, 6, 11], axis=1)
+        bend = (ahead + behind - 2 * centre)[:, :, None] * _AXES
+        crossed = paired - ahead[:, _PAIRS[0]] - ahead[:, _PAIRS[1]] + centre
+        bend[:, _PAIRS[0], _PAIRS[1]] = bend[:, _PAIRS[1], _PAIRS[0]] = crossed
+        return centre[:, 0], (ahead - behind) / (2 * _STEP), bend / _STEP**2

@@ -1,0 +1,151 @@
+"""Maximum-likelihood fits of two-law mixtures, from several starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logit
+
+from railwear.models.arrays import Bools, Floats, Ints
+from railwear.models.life.estimate import OK
+from railwear.models.life.laws import CUT_NORMAL, WEIBULL, Family
+from railwear.models.life.likelihood import failures_of_first, mixture_loglik
+from railwear.models.life.single import NO_FAILURES, Statuses
+from railwear.models.life.solvers import Derivatives, Optimum, maximise
+from railwear.models.life.terms import Terms
+
+PAIRS = {"exponential_normal": (WEIBULL, CUT_NORMAL), "weibull_mixture": (WEIBULL, WEIBULL)}
+FEWEST_FAILURES = 20
+FEWEST_AGES = 6
+FEWEST_OF_EACH = 3.0
+
+TOO_FEW = f"too few failures: a mixture needs {FEWEST_FAILURES}, at {FEWEST_AGES} different ages"
+COLLAPSED = "no two kinds of failure found: one law vanishes, or collapses on a few tied ages"
+
+_SPLITS = ((0, 0.15), (0, 0.4), (0, 0.7), (0.3, 0.7), (0.6, 1), (0.15, 1), (0.4, 1), (0.05, 0.35))
+"""Each start gives the second law the failures between two quantiles, and the first the rest."""
+
+_QUANTILES = (np.arange(40) + 0.5) / 40
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureFits:
+    """For each group; NaN unless the status is ok.
+
+    Attributes:
+        peaks: The local maxima (groups, starts, 5) that the starts led to, NaN where none.
+        box: The least and greatest allowed point (2, groups, 5).
+    """
+
+    point: Floats
+    loglik: Floats
+    status: Statuses
+    peaks: Floats
+    box: Floats
+
+
+def fit_mixture(name: str, terms: Terms, coarse: Terms, wanted: Bools) -> MixtureFits:
+    """Search on the coarse terms, and finish the best start of each group on the full ones.
+
+    A mixture's likelihood grows without limit as one law narrows on a single age. So each law's
+    scatter has a floor, and a maximum that rests on the floor, or gives one law fewer than three
+    failures, is discarded as an artefact.
+    """
+    size, families = terms.unit.size, PAIRS[name]
+    status = np.where(terms.failures > 0, TOO_FEW, NO_FAILURES).astype(object)
+    starts, box = np.full((size, len(_SPLITS), 5), np.nan), np.full((2, size, 5), np.nan)
+    for group in np.flatnonzero(wanted & (terms.failures >= FEWEST_FAILURES)):
+        if (plan := _plan(name, terms.take(np.array([group])))) is not None:
+            (starts[group], box[:, group]), status[group] = plan, COLLAPSED
+    tried = np.flatnonzero(status == COLLAPSED)
+    owner = np.repeat(tried, len(_SPLITS))
+    found = _climb(families, coarse.take(owner), starts[tried].reshape(-1, 5), box[:, owner], 1e-5)
+    peaks = np.full_like(starts, np.nan)
+    peaks[tried] = np.where(found.converged[:, None], found.point, np.nan).reshape(
+        -1, len(_SPLITS), 5
+    )
+    heights = np.where(found.converged, found.value, -np.inf).reshape(-1, len(_SPLITS))
+    best = _climb(
+        families, terms.take(tried), peaks[tried, heights.argmax(axis=1)], box[:, tried], 1e-8
+    )
+    point, loglik = np.full((size, 5), np.nan), np.full(size, np.nan)
+    good = tried[best.converged]
+    point[good], loglik[good] = best.point[best.converged], best.value[best.converged]
+    status[good] = OK
+    if name == "weibull_mixture":
+        point = _earlier_first(point)
+    return MixtureFits(point, loglik, status, peaks, box)
+
+
+def _climb(
+    families: tuple[Family, Family], terms: Terms, start: Floats, box: Floats, tolerance: float
+) -> Optimum:
+    """Local maxima, of which only the sound ones count as converged."""
+
+    def objective(point: Floats, groups: Ints) -> Derivatives:
+        return mixture_loglik(families, terms.take(groups), point)
+
+    low, high = box
+    best = maximise(objective, start, (low, high), iterations=60, tolerance=tolerance, longest=0.5)
+    inside = ((best.point > low) & (best.point < high)) | (low == high)
+    first = failures_of_first(families, terms, best.point)
+    shared = np.minimum(first, terms.failures - first) >= FEWEST_OF_EACH
+    return Optimum(
+        best.point, best.value, best.hessian, best.converged & inside.all(axis=1) & shared
+    )
+
+
+def _earlier_first(point: Floats) -> Floats:
+    swap = point[:, 1] / point[:, 2] > point[:, 3] / point[:, 4]
+    return np.where(swap[:, None], point[:, [0, 3, 4, 1, 2]] * [-1, 1, 1, 1, 1], point)
+
+
+def _plan(name: str, terms: Terms) -> tuple[Floats, Floats] | None:
+    """The starts and the box of one group, or None if its failures lie at too few ages."""
+    exact, interval = terms.exact, terms.interval
+    assert interval.lower is not None
+    middles = np.logaddexp(interval.lower, interval.x) - np.log(2)
+    x, cell = np.unique(np.concatenate([exact.x, middles]), return_inverse=True)
+    if x.size < FEWEST_AGES:
+        return None
+    reached = np.cumsum(np.bincount(cell, np.concatenate([exact.weight, interval.weight])))
+    sample = x[np.searchsorted(reached, _QUANTILES * reached[-1])]
+    step = np.diff(np.exp(x)).min()
+    if name == "weibull_mixture":
+        floor = max(_floor(sample), step / 2 / np.exp(np.median(sample)))
+        slopes = (0.1, 1 / floor), (0.1, 1 / floor)
+    else:
+        slopes = (1.0, 1.0), (0.01, 1 / max(_floor(np.exp(sample)), step / 2))
+    low, high = ([7 * s, s * np.inf, slopes[0][i], s * np.inf, slopes[1][i]] for i, s in _SIDES)
+    failed = float((terms.failures / (terms.failures + terms.survived.count))[0])
+    starts = [_start(name, sample, split, failed, slopes[1][1] / 2) for split in _SPLITS]
+    return np.array(starts), np.array([low, high])
+
+
+_SIDES = ((0, -1), (1, 1))
+
+
+def _floor(sample: Floats) -> float:
+    """The least scatter of one law: a fiftieth of the failures' interquartile range."""
+    quarter = sample.size // 4
+    return float(max(sample[-quarter] - sample[quarter], sample.std() / 4, 1e-4) / 50)
+
+
+def _start(
+    name: str, sample: Floats, split: tuple[float, float], failed: float, steepest: float
+) -> list[float]:
+    """Moment estimates of both laws. Running parts go to the law that holds the oldest failures."""
+    inside = (split[0] < _QUANTILES) & (split[1] > _QUANTILES)
+    second_is_last = split[1] == 1
+    weight = (1 - inside.mean()) * failed + (0 if second_is_last else 1 - failed)
+    one, two = sample[~inside], sample[inside]
+    if name == "weibull_mixture":
+        b1, b2 = (1 / max(part.std() / 1.28, 1 / steepest) for part in (one, two))
+        a1, a2 = b1 * one.mean() + 0.58, b2 * two.mean() + 0.58
+    else:
+        b1, b2 = 1.0, 1 / max(np.exp(two).std(), 1 / steepest)
+        a1, a2 = np.log(np.exp(one).mean()), b2 * np.expm1(two).mean()
+    if second_is_last:
+        a2 -= np.log(inside.mean() * failed / (1 - weight))
+    else:
+        a1 -= np.log((1 - inside.mean()) * failed / weight)
+    return [float(logit(weight)), a1, b1, a2, b2]
