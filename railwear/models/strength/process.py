@@ -1,0 +1,108 @@
+"""Stress as a random process: from its parameters, or from a measured record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import rainflow
+from numpy.typing import ArrayLike
+from scipy.special import gammaln, logsumexp
+
+from railwear.models.arrays import Floats
+from railwear.models.strength.checks import require_finite, require_positive
+
+SECONDS_PER_HOUR = 3600.0
+_FEWEST_CROSSINGS = 10
+
+
+@dataclass(frozen=True)
+class GaussianStress:
+    """A stationary Gaussian stress that crosses its mean upward `frequency` times a second."""
+
+    mean: float
+    sd: float
+    frequency: float
+
+    def __post_init__(self) -> None:
+        require_finite(mean=self.mean)
+        require_positive(sd=self.sd, frequency=self.frequency)
+
+    @classmethod
+    def from_record(cls, stress: ArrayLike, sample_rate: float) -> "GaussianStress":
+        """The mean, standard deviation and counted up-crossings of a record sampled evenly (Hz)."""
+        record = _as_record(stress, sample_rate)
+        crossings = np.count_nonzero(np.diff((record > record.mean()).astype(int)) == 1)
+        if crossings < _FEWEST_CROSSINGS:
+            raise ValueError(
+                f"the stress crosses its mean upward {crossings} times: "
+                f"give a record with at least {_FEWEST_CROSSINGS} cycles"
+            )
+        frequency = crossings * sample_rate / (record.size - 1)
+        return cls(float(record.mean()), float(record.std(ddof=1)), float(frequency))
+
+    def log_crossing_rate(self, level: ArrayLike) -> Floats:
+        """The logarithm of Rice's rate, a second, at which the stress rises through `level`.
+
+        Below the mean it stays at its peak. Rice's rate falls again there, but only because the
+        stress is already above the level, which must not be taken for safety.
+        """
+        excess = np.maximum(np.asarray(level, dtype=float) - self.mean, 0) / self.sd
+        return np.asarray(np.log(self.frequency) - excess**2 / 2)
+
+    def log_amplitude_moment(self, power: float) -> float:
+        """The logarithm of the mean of amplitude^power, the amplitudes following Rayleigh's law."""
+        return float(power * np.log(np.sqrt(2) * self.sd) + gammaln(1 + power / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """Counted stress cycles: `count` of each `amplitude` (half the range) in `duration` seconds."""
+
+    amplitude: Floats
+    count: Floats
+    duration: float
+
+    def __post_init__(self) -> None:
+        require_positive(amplitude=self.amplitude, count=self.count, duration=self.duration)
+        if np.size(self.count) == 0 or np.shape(self.amplitude) != np.shape(self.count):
+            raise ValueError("amplitude and count must have the same length, of at least 1")
+
+    @classmethod
+    def from_record(cls, stress: ArrayLike, sample_rate: float) -> "Cycles":
+        """Rainflow counting (ASTM E1049) of a record sampled evenly (Hz).
+
+        What is left over counts as half cycles.
+        """
+        record = _as_record(stress, sample_rate)
+        ranges, counts = np.array(rainflow.count_cycles(record.tolist())).T
+        return cls(ranges[ranges > 0] / 2, counts[ranges > 0], (record.size - 1) / sample_rate)
+
+    @property
+    def frequency(self) -> float:
+        """Cycles a second."""
+        return float(np.sum(self.count) / self.duration)
+
+    def log_amplitude_moment(self, power: float) -> float:
+        """The logarithm of the mean of amplitude^power."""
+        weights = np.divide(self.count, np.sum(self.count))
+        return float(logsumexp(power * np.log(self.amplitude), b=weights))
+
+
+def _as_record(stress: ArrayLike, sample_rate: float) -> Floats:
+    record = np.asarray(stress, dtype=float)
+    require_finite(stress=record)
+    require_positive(sample_rate=sample_rate)
+    if record.ndim != 1 or record.size < 3 or np.ptp(record) == 0:
+        raise ValueError("stress must be a series of at least 3 samples, not all equal")
+    return record
+
+
+def log_shares(shares: Sequence[float] | None, regimes: int) -> Floats:
+    """The logarithms of the regimes' shares of time, which a lone regime need not give."""
+    given = np.asarray([1.0] if shares is None else shares, dtype=float)
+    if regimes == 0 or given.shape != (regimes,):
+        raise ValueError("give at least one regime, and shares with one value for each")
+    require_positive(shares=given)
+    if not np.isclose(given.sum(), 1, rtol=0, atol=0.002):
+        raise ValueError(f"shares must add up to 1, not {given.sum():g}")
+    return np.asarray(np.log(given / given.sum()))
