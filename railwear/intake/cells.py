@@ -1,0 +1,206 @@
+"""Tables of text, held so that each distinct text is looked at only once."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+
+STORED = "\u2063"
+"""Ends the text of a fraction that the file holds as a number, whose point is never in doubt."""
+
+_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"
+_SPACE = " \t\n\r\v\f\u00a0\u2002\u2003\u2007\u2009\u202f\u3000" + _INVISIBLE
+_SPACING = re.compile(rf"[\s_\-\u2010-\u2015{_INVISIBLE}{STORED}]+")
+
+
+@lru_cache(maxsize=8192)
+def word_key(text: str) -> str:
+    """What is left of a word when case and spacing are set aside."""
+    folded = unicodedata.normalize("NFKC", text).replace("İ", "i").casefold()
+    return _SPACING.sub("", folded) or folded.strip()
+
+
+@lru_cache(maxsize=8192)
+def heading_key(text: str) -> str:
+    """Like `word_key`, and blind to punctuation too."""
+    key = word_key(text)
+    return re.sub(r"[.,:;()\[\]*'\"/]", "", key) or key
+
+
+def matches(texts: pa.Array, pattern: str) -> Mask:
+    """Which texts hold the RE2 `pattern`."""
+    return np.asarray(pc.match_substring_regex(texts, pattern), dtype=bool)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column of text: row `i` holds `texts[codes[i]]`, and a blank cell holds ''."""
+
+    codes: Indices
+    texts: pa.Array
+
+    @classmethod
+    def of(cls, texts: Any) -> Self:
+        """From a list or an Arrow array of strings."""
+        if not isinstance(texts, pa.Array):
+            texts = pa.array(texts, pa.string())
+        encoded = pc.dictionary_encode(texts.fill_null(""))
+        return cls(encoded.indices.to_numpy(), encoded.dictionary)
+
+    @classmethod
+    def same(cls, text: str, length: int) -> Self:
+        return cls(np.broadcast_to(np.int32(0), length), pa.array([text], pa.string()))
+
+    @classmethod
+    def concat(cls, parts: Sequence[Self]) -> Self:
+        if len(parts) == 1:
+            return parts[0]
+        if not parts:
+            return cls.same("", 0)
+        merged = cls.of(pa.concat_arrays([part.texts for part in parts]))
+        starts = np.cumsum([0, *(len(part.texts) for part in parts)])
+        codes = [merged.codes[starts[i] :][part.codes] for i, part in enumerate(parts)]
+        return cls(np.concatenate(codes), merged.texts)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: Any) -> str:
+        return str(self.texts[int(self.codes[row])].as_py())
+
+    def take(self, rows: Indices | Mask | slice) -> Self:
+        return type(self)(self.codes[rows], self.texts)
+
+    def spelled(self, texts: Any) -> Self:
+        """The same rows, with each distinct text replaced by its partner in `texts`."""
+        merged = self.of(texts)
+        if len(merged.texts) == len(self.texts):
+            return type(self)(self.codes, merged.texts)
+        return type(self)(merged.codes[self.codes], merged.texts)
+
+    def map(self, change: Callable[[str], str]) -> Self:
+        return self.spelled([change(text) for text in self.texts.to_pylist()])
+
+    def trimmed(self) -> Self:
+        return self.spelled(pc.utf8_trim(self.texts, _SPACE))
+
+    def used(self) -> Self:
+        """The same rows, without the texts that none of them holds."""
+        present = np.zeros(len(self.texts), bool)
+        present[self.codes] = True
+        if present.all():
+            return self
+        renumbered = (np.cumsum(present) - 1).astype(np.int32)
+        return type(self)(renumbered[self.codes], self.texts.filter(present))
+
+    def replaced(self, rows: Mask, other: Self) -> Self:
+        """These cells, but with `other`'s in `rows`."""
+        place = np.arange(len(self))
+        return self.concat([self, other]).take(np.where(rows, place + len(self), place))
+
+    def where(self, distinct: Mask) -> Mask:
+        """Spread a flag for each distinct text over the rows."""
+        if distinct.all() or not distinct.any():
+            return np.full(len(self), distinct.any())
+        return distinct[self.codes]
+
+    def matching(self, pattern: str) -> Mask:
+        return self.where(matches(self.texts, pattern))
+
+    def among(self, words: Iterable[str]) -> Mask:
+        """The rows that hold one of `words`, in any case or spacing."""
+        keys = {word_key(word) for word in words}
+        return self.where(np.array([word_key(t) in keys for t in self.texts.to_pylist()], bool))
+
+    def filled(self) -> Mask:
+        return self.where(np.asarray(pc.binary_length(self.texts)) > 0)
+
+    def counts(self) -> Indices:
+        """How many rows hold each distinct text."""
+        return np.bincount(self.codes, minlength=len(self.texts))
+
+    def array(self) -> pa.Array:
+        return self.texts.take(np.ascontiguousarray(self.codes))
+
+
+def combine(columns: Sequence[Cells], join: Callable[..., str]) -> Cells:
+    """One column from several; `join` is called once for each distinct combination."""
+    codes: Indices = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        pairs = codes.astype(np.int64) * len(column.texts) + column.codes
+        codes = pc.dictionary_encode(pa.array(pairs)).indices.to_numpy()
+    sample = np.zeros(codes.max(initial=-1) + 1, np.int64)
+    sample[codes] = np.arange(len(codes))
+    texts = (column.take(sample).array().to_pylist() for column in columns)
+    joined = Cells.of([join(*cells) for cells in zip(*texts, strict=True)])
+    return joined.take(codes)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A text file or one sheet, as trimmed text."""
+
+    columns: list[Cells]
+    lines: Indices
+    """The line on which each row starts."""
+    sheet: str | None = None
+    hidden: bool = False
+    separator: str | None = None
+    """Between the cells of a text file."""
+    widths: Indices | None = None
+    """How many cells each row of a text file has."""
+    faults: dict[int, str] = field(default_factory=dict)
+    """Why a row could not be split into cells, by its index."""
+    ends_open: bool = False
+    """The last line of a text file has no line end."""
+    point_is_usual: bool = False
+    """The format is one that programs write with a decimal point."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, which: Indices | slice) -> list[list[str]]:
+        columns = (column.take(which).array().to_pylist() for column in self.columns)
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def row(self, index: int) -> list[str]:
+        return [column[index] for column in self.columns]
+
+    def filled(self) -> Mask:
+        """The rows that hold anything."""
+        found = np.zeros(len(self), bool)
+        for column in self.columns:
+            found |= column.filled()
+        return found
+
+    def raw(self, rows: Indices) -> pa.Array:
+        """Some rows as lines of text."""
+        mark = self.separator or ","
+        cells = [_as_written(column.take(rows).used(), mark) for column in self.columns]
+        joined = pc.utf8_rtrim(pc.binary_join_element_wise(*cells, mark), mark)
+        return pc.utf8_slice_codeunits(joined, 0, 2000)
+
+    def place(self, row: Any) -> str:
+        return place(self.sheet, int(self.lines[row]))
+
+
+def place(sheet: str | None, line: int) -> str:
+    return f"line {line}" if sheet is None else f"sheet '{sheet}' line {line}"
+
+
+def _as_written(cells: Cells, separator: str) -> pa.Array:
+    texts = pc.replace_substring(cells.texts, STORED, "")
+    in_quotes = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    texts = pc.if_else(pc.match_substring(texts, separator), in_quotes, texts)
+    return Cells(cells.codes, texts).array()

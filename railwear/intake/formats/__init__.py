@@ -1,0 +1,74 @@
+"""Files of any format as grids of text. The content tells the format, not the extension."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from railwear.intake.cells import Grid, heading_key
+from railwear.intake.formats.delimited import SEPARATORS, read_delimited
+from railwear.intake.formats.encoding import Decoded, to_utf8
+from railwear.intake.formats.records import PARQUET_SIGNATURE, read_json_lines, read_parquet
+from railwear.intake.formats.workbook import OLE_SIGNATURE, ZIP_SIGNATURE, read_workbook
+from railwear.intake.problems import MAX_FILE_BYTES, Log, Refusal, some
+
+_FOREIGN = {
+    b"%PDF": "a PDF document. Export the table from its source as CSV or xlsx.",
+    b"\x1f\x8b": "a gzip archive. Unpack it.",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it.",
+    b"Rar!\x1a": "a RAR archive. Unpack it.",
+}
+_BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
+
+
+def open_grids(
+    path: Path,
+    name: str,
+    log: Log,
+    *,
+    words: Sequence[str] = (),
+    encoding: str | None = None,
+    separator: str | None = None,
+) -> tuple[list[Grid], Decoded]:
+    """Read a file. `words` are the headings and other words that the settings expect in it."""
+    if (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise Refusal(
+            f"it has {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. "
+            "Split it into several files."
+        )
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
+        log.find("format", "workbook")
+        return read_workbook(path), Decoded("utf-8")
+    if start.startswith(PARQUET_SIGNATURE) and not start.decode("latin-1").isprintable():
+        log.find("format", "Parquet")
+        return [read_parquet(path)], Decoded("utf-8")
+    for signature, what in _FOREIGN.items():
+        if start.startswith(signature):
+            raise Refusal(f"it is {what}")
+    data, decoded = to_utf8(path.read_bytes(), encoding, words)
+    rivals = f" (or {some(decoded.rivals, 5)})" if decoded.rivals else ""
+    log.find("encoding", decoded.name + rivals)
+    return [_text_grid(data, name, log, words, separator)], decoded
+
+
+def _text_grid(
+    data: bytes, name: str, log: Log, words: Sequence[str], separator: str | None
+) -> Grid:
+    if not re.search(rb"[^\s\0]", data):
+        raise Refusal("it is empty. Copy it again, or delete it.")
+    if re.match(rb"(?i)\s*<(\?xml|!doctype|html|table|meta|head)", data):
+        raise Refusal(
+            "it is a web page or XML, whatever its name says. "
+            "Open it in a spreadsheet program and save it as xlsx or CSV."
+        )
+    if re.match(rb'\s*(\[\s*\{|\{\s*")', data):
+        log.find("format", "JSON Lines")
+        return read_json_lines(data)
+    keys = {heading_key(word) for word in words}
+    grid = read_delimited(data, separator, lambda cell: heading_key(cell) in keys)
+    suffix = PurePosixPath(name).suffix.lower()
+    if suffix in _BINARY_SUFFIXES and not any(c.filled().any() for c in grid.columns[1:]):
+        raise Refusal(f"it is damaged, or no {suffix[1:]} file at all. Save or copy it again.")
+    log.find("separator", SEPARATORS.get(grid.separator or "", repr(grid.separator)))
+    return grid

@@ -1,0 +1,149 @@
+"""Text fields: components, parameters, the feeds' own words, and identifiers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from railwear.config.components import Component
+from railwear.intake import identifiers
+from railwear.intake.cells import Cells, combine, matches, word_key
+from railwear.intake.formats.encoding import Decoded
+from railwear.intake.numbers import NOTHING
+from railwear.intake.problems import IN_SOURCE, Log, counted, printable, quoted, some
+from railwear.intake.rejections import CORRECT, Rejections
+
+_SYNONYMS = {
+    "restored": ("reprofiled", "reprofiling"),
+    "failed": ("failure",),
+    "running": ("censored", "suspended"),
+}
+
+
+def _speller(names: Iterable[str]) -> dict[str, str]:
+    return {word_key(name): name for name in names}
+
+
+def read_components(
+    cells: Cells, components: dict[str, Component], rejections: Rejections, log: Log
+) -> Cells:
+    """Components in the settings' spelling; blank where unknown."""
+    known = _speller(components)
+    spelled = cells.map(lambda text: text if text in components else known.get(word_key(text), ""))
+    unknown = cells.filled() & ~spelled.filled()
+    _count("component", cells.take(unknown), log)
+    rejections.add(
+        unknown,
+        "unknown component",
+        [cells],
+        lambda text: (
+            f"component {quoted(text)} is not in the settings, which have "
+            f"{some(sorted(components)) or 'none'}. Add it to railwear.toml, or map it with "
+            f"`words` {IN_SOURCE}."
+        ),
+    )
+    return spelled
+
+
+def read_parameters(
+    cells: Cells, owners: Cells, components: dict[str, Component], rejections: Rejections, log: Log
+) -> Cells:
+    """Parameters in the settings' spelling; blank where the row's component has no such one."""
+    known = {name: _speller(component.parameters) for name, component in components.items()}
+    spelled = combine(
+        [owners, cells], lambda owner, text: known.get(owner, {}).get(word_key(text), "")
+    )
+    unknown = cells.filled() & owners.filled() & ~spelled.filled()
+    _count("parameter", cells.take(unknown), log)
+    rejections.add(
+        unknown,
+        "unknown parameter",
+        [owners, cells],
+        lambda owner, text: (
+            f"parameter {quoted(text)} is not among those of {owner} "
+            f"({some(sorted(components[owner].parameters)) or 'none'}). Add it to railwear.toml, "
+            f"or put it in `words` or `skip` {IN_SOURCE}."
+        ),
+    )
+    return spelled
+
+
+def _count(what: str, unknown: Cells, log: Log) -> None:
+    if len(unknown):
+        unknown = unknown.used()
+        pairs = sorted(zip(-unknown.counts(), unknown.texts.to_pylist(), strict=True))
+        named = (f"{quoted(text)} ({counted(int(-count), 'row')})" for count, text in pairs)
+        log.note(f"unknown_{what}", f"not loaded, as no {what} of the settings: {some(named)}")
+
+
+def read_words(name: str, cells: Cells, words: tuple[str, ...], rejections: Rejections) -> Cells:
+    """An event, stage or status in the feed's own word."""
+    known = _speller(words) | {other: w for w in words for other in _SYNONYMS.get(w, ())}
+    spelled = cells.map(lambda text: known.get(word_key(text), ""))
+    rejections.add(
+        ~cells.matching(NOTHING) & ~spelled.filled(),
+        f"unknown {name}",
+        [cells],
+        lambda text: (
+            f"{name} {quoted(text)} is not one of {', '.join(words)}. Correct the file, or map "
+            f"it with `words` {IN_SOURCE}."
+        ),
+    )
+    return spelled
+
+
+def read_identifiers(
+    name: str, cells: Cells, decoded: Decoded, own: set[str], rejections: Rejections
+) -> Cells:
+    """Identifiers, trimmed. `own` are texts that come from the settings, not from the file."""
+    cells = identifiers.tidy(cells)
+    if decoded.rivals:
+        foreign = cells.texts.filter(matches(cells.texts, r"[^\x00-\x7f]")).to_pylist()
+        decoded.check(name, (text for text in foreign if text not in own))
+    rejections.add(
+        identifiers.garbled(cells),
+        "garbled name",
+        [cells],
+        lambda text: (
+            f"{name} {quoted(text)} has lost letters to a wrong encoding. "
+            "Export the file again as UTF-8."
+        ),
+    )
+    rejections.add(
+        identifiers.spoiled(cells),
+        "spoiled name",
+        [cells],
+        lambda text: (
+            f"{name} {quoted(text)} is what a spreadsheet left of the real one. "
+            f"Format the column as text and type it again. {CORRECT}"
+        ),
+    )
+    return cells
+
+
+def spell_positions(
+    cells: Cells, owners: Cells, components: dict[str, Component], log: Log
+) -> Cells:
+    """Positions in the settings' spelling. One that they do not list is kept, and reported."""
+    known = {
+        name: {_position_key(position): position for position in component.positions}
+        for name, component in components.items()
+        if component.positions
+    }
+    strangers: set[str] = set()
+
+    def spell(owner: str, text: str) -> str:
+        if text and owner in known and _position_key(text) not in known[owner]:
+            strangers.add(f"{printable(text)} of {owner}")
+        return known.get(owner, {}).get(_position_key(text), text)
+
+    spelled = combine([owners, cells], spell) if known and np.any(cells.filled()) else cells
+    if strangers:
+        log.note(
+            "unlisted_position",
+            f"loaded, but not among the component's `positions`: {some(sorted(strangers))}",
+        )
+    return spelled
+
+
+def _position_key(text: str) -> str:
+    return "".join(text.casefold().split())

@@ -1,0 +1,196 @@
+"""One file, from its bytes to typed and validated rows."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from railwear.config.components import Component
+from railwear.config.settings import Settings
+from railwear.config.sources import Source
+from railwear.intake import names
+from railwear.intake.cells import Cells
+from railwear.intake.claims import claim, components_of
+from railwear.intake.figures import Figures, Quantities
+from railwear.intake.formats import open_grids
+from railwear.intake.formats.encoding import Decoded
+from railwear.intake.layout import Table, as_fields, expected_words, find_tables, wanted_columns
+from railwear.intake.mapping import Records, position_of, to_records
+from railwear.intake.problems import IN_SOURCE, Log, Refusal, printable
+from railwear.intake.rejections import Rejections, no_rejections
+from railwear.intake.validation import check_usage, validate
+from railwear.schemas.feeds import FEEDS, kind_of, words_of
+
+UNEXPECTED = "railwear failed on it"
+_EMPTY = {"number": "float64", "count": "int64", "date": "datetime64[us]"}
+
+
+@dataclass(frozen=True)
+class FileReading:
+    """What a file holds. A refused file has no rows, accepted or rejected."""
+
+    feed: str
+    refusal: str | None
+    """Why the file as a whole cannot be read, and the fix."""
+    rows: pd.DataFrame
+    """Every column of the feed, then `line` and `sheet`."""
+    rejected: pd.DataFrame
+    """`line`, `sheet`, `cause` (a label to group by), `reason` and `raw`."""
+    notes: tuple[tuple[str, str], ...] = ()
+    """Kind and message of all else that a user should hear of."""
+    found: tuple[tuple[str, str], ...] = ()
+    """Label and text of what was detected, such as the encoding."""
+
+    @property
+    def rows_read(self) -> int:
+        """In a wide table, each measured cell counts as a row."""
+        return len(self.rows) + len(self.rejected)
+
+
+def read_file(path: Path, name: str, settings: Settings) -> FileReading:
+    """Read the file at `path` as the one called `name` below the inbox. It never raises."""
+    claimed, log = claim(name, settings), Log()
+    if claimed is None:
+        folders = ", ".join(f"{feed}/" for feed in FEEDS)
+        return _refused(
+            "",
+            f"no feed or source claims it. Move it into one of {folders}, or match it with "
+            "`files` in a [[sources]] entry.",
+            log,
+        )
+    source = claimed.source or Source.model_validate({"feed": claimed.feed, "files": "**"})
+    try:
+        rows, rejected = _read(path, name, source, components_of(source.feed, settings), log)
+    except Refusal as refusal:
+        return _refused(source.feed, str(refusal), log)
+    except OSError as error:
+        why = f"it cannot be opened ({error.strerror}). Check that it is there and may be read."
+        return _refused(source.feed, why, log)
+    except Exception as error:  # One file must never cost the others their run.
+        logging.getLogger(__name__).debug("Reading %s failed", name, exc_info=True)
+        why = f"{UNEXPECTED} ({printable(repr(error), 200)}). Save it again as CSV in UTF-8."
+        return _refused(source.feed, why, log)
+    return FileReading(source.feed, None, rows, rejected, tuple(log.notes), tuple(log.found))
+
+
+def _refused(feed: str, why: str, log: Log) -> FileReading:
+    columns = FEEDS[feed].columns if feed else {}
+    types = {name: _EMPTY.get(kind_of(column), "str") for name, column in columns.items()}
+    types |= {"line": "int64", "sheet": "str"}
+    rows = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types.items()})
+    return FileReading(feed, why, rows, no_rejections(), (), tuple(log.found))
+
+
+def _read(
+    path: Path, name: str, source: Source, components: dict[str, Component], log: Log
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    try:
+        source.check_factors(key for c in components.values() for key in c.parameters)
+    except ValueError as error:
+        raise Refusal(f"{error}. Correct it {IN_SOURCE}.") from None
+    words = expected_words(source, components)
+    grids, decoded = open_grids(
+        path, name, log, words=words, encoding=source.encoding, separator=source.separator
+    )
+    tables = find_tables(grids, source, wanted_columns(source, components), log)
+    records = to_records(tables, source, log)
+    rejections = Rejections(tables, records)
+    texts = _texts(records, source, components, decoded, rejections, log)
+    columns = {key: _categorical(cells) for key, cells in texts.items()}
+    columns |= _figures(tables, records, source, components, texts, rejections, log)
+    order = FEEDS[source.feed].columns
+    rows = pd.DataFrame({key: columns[key] for key in order} | _origin(tables, records), copy=False)
+    validate(source.feed, rows, records, rejections)
+    if source.feed in ("inspections", "events"):
+        check_usage(source.feed, rows, records, components, rejections, log)
+    if not rejections.accepted.all():
+        rows = _without_unused(rows[rejections.accepted].reset_index(drop=True))
+    return rows.astype({"count": "int64"} if "count" in rows else {}), rejections.frame()
+
+
+def _of_kind(feed: str, *kinds: str) -> list[str]:
+    return [name for name, column in FEEDS[feed].columns.items() if kind_of(column) in kinds]
+
+
+def _texts(
+    records: Records,
+    source: Source,
+    components: dict[str, Component],
+    decoded: Decoded,
+    rejections: Rejections,
+    log: Log,
+) -> dict[str, Cells]:
+    columns, texts = FEEDS[source.feed].columns, {}
+    if "component" in columns:
+        texts["component"] = names.read_components(
+            records["component"], components, rejections, log
+        )
+    if "parameter" in columns:
+        texts["parameter"] = names.read_parameters(
+            records["parameter"], texts["component"], components, rejections, log
+        )
+    for name in _of_kind(source.feed, "word"):
+        texts[name] = names.read_words(name, records[name], words_of(columns[name]), rejections)
+    own = _own_words(source)
+    for name in _of_kind(source.feed, "identifier"):
+        cells = position_of(records, source.position) if name == "position" else records[name]
+        texts[name] = names.read_identifiers(name, cells, decoded, own, rejections)
+    if "position" in columns:
+        texts["position"] = names.spell_positions(
+            texts["position"], texts["component"], components, log
+        )
+    return texts
+
+
+def _own_words(source: Source) -> set[str]:
+    """The words that the settings put into records, whose spelling is beyond doubt."""
+    meanings = [*source.values.values(), source.constants]
+    meanings += [meaning for words in source.words.values() for meaning in words.values()]
+    return {word for meaning in meanings for word in as_fields(meaning, "").values()}
+
+
+def _figures(
+    tables: list[Table],
+    records: Records,
+    source: Source,
+    components: dict[str, Component],
+    texts: dict[str, Cells],
+    rejections: Rejections,
+    log: Log,
+) -> dict[str, Any]:
+    figures = Figures(records, source, rejections, log)
+    quantities = None
+    if "parameter" in texts:
+        quantities = Quantities(texts["component"], texts["parameter"], components)
+    moments = figures.moments(_of_kind(source.feed, "date"))
+    numeric = _of_kind(source.feed, "number", "count")
+    numbers = figures.numbers(numeric, quantities, tables[0].grid.point_is_usual)
+    if "count" in numbers:
+        numbers["count"] = np.nan_to_num(numbers["count"], nan=1)
+    return {**moments, **numbers}
+
+
+def _origin(tables: list[Table], records: Records) -> dict[str, Any]:
+    starts = np.cumsum([0, *(len(table.grid) for table in tables)])
+    lines = np.concatenate([table.grid.lines for table in tables], dtype=np.int64)
+    sheets = Cells.of([table.grid.sheet or "" for table in tables]).take(records.tables)
+    return {"line": lines[starts[records.tables] + records.rows], "sheet": _categorical(sheets)}
+
+
+def _categorical(cells: Cells) -> pd.Categorical:
+    """Text with blanks as nulls. Its categories are sorted, so that row order leaves no trace."""
+    cells = cells.used()
+    texts = pd.Index(cells.texts.to_pandas(), dtype="str")
+    order = texts.argsort()
+    order = order[np.asarray(texts[order] != "")]
+    codes = np.full(len(texts), -1, np.min_scalar_type(-len(texts) - 1))
+    codes[order] = np.arange(len(order))
+    return pd.Categorical.from_codes(codes[cells.codes], texts[order], validate=False)
+
+
+def _without_unused(rows: pd.DataFrame) -> pd.DataFrame:
+    names = rows.select_dtypes("category").columns
+    return rows.assign(**{name: rows[name].cat.remove_unused_categories() for name in names})
