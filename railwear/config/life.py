@@ -1,18 +1,56 @@
 """Settings of life laws and systems."""
 
-from pydantic import Field
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
 
 from railwear.config.base import Positive, Section
 
 
-class ComponentLife(Section):
+class _LifeKeys(Section):
+    reliability_at: tuple[Positive, ...] = Field((), description="Ages at which to give P(t).")
+    cost_planned: Positive | None = Field(
+        None,
+        description="The cost of replacing it while it is good. With `cost_failure` it gives the "
+        "best replacement age.",
+    )
+    cost_failure: Positive | None = Field(
+        None,
+        description="The whole cost of a failure in service, the replacement included, in the "
+        "same currency.",
+    )
+
+    @model_validator(mode="after")
+    def _check_costs(self) -> Self:
+        if (self.cost_planned is None) != (self.cost_failure is None):
+            raise ValueError("give both `cost_planned` and `cost_failure`, or neither")
+        return self
+
+
+class ComponentLife(_LifeKeys):
     """Keys of `[components.NAME]` that shape its life laws."""
 
-    reliability_at: tuple[Positive, ...] = Field((), description="Ages at which to give P(t).")
+    failure_horizon: Positive | None = Field(
+        None,
+        description="The further usage within which `failure_chances` gives each part's chance of "
+        "failure. By default a tenth of the mean life, rounded to one digit.",
+    )
+    rate_bounds: Literal["exact", "fixed_plan"] = Field(
+        "exact",
+        description="Bounds on a constant failure rate: the `exact` χ² ones, or `fixed_plan` for "
+        "the narrower ones of Mukhamedova and others, where all parts ran from new to one age.",
+    )
 
 
-class System(Section):
-    """Members in series: the system fails when any of them does."""
+class System(_LifeKeys):
+    """Members in series: the system fails when any of them does.
 
-    series: tuple[str, ...] = Field(min_length=1, description="Components or studies.")
-    reliability_at: tuple[Positive, ...] = Field((), description="Ages at which to give P(t).")
+    With costs of its own it is renewed whole. Without, members that all have costs get one shared
+    replacement age.
+    """
+
+    series: tuple[str, ...] = Field(
+        min_length=1,
+        description="Components, or studies that give P(L), all in one unit. Name a member twice "
+        "if the system has two of it.",
+    )

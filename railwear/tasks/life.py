@@ -1,27 +1,50 @@
-"""Fit life laws, then the systems made of them."""
+"""Fit life laws to the components whose lives have changed, then the systems made of them."""
+
+import pandas as pd
 
 from railwear.analysis.histories.tables import LIFE_COLUMNS
-from railwear.analysis.life import analyse_lives, analyse_systems
+from railwear.analysis.life import analyse_systems
+from railwear.analysis.life.job import LifeJob, run_life_job, tables_of
 from railwear.analysis.results import failure, to_tables
-from railwear.schemas.views import life
 from railwear.tasks.digest import digest
 from railwear.tasks.run import Run
 
+_COLUMNS = tuple(column for column in LIFE_COLUMNS if column != "date")
+
 
 def fit_lives(run: Run) -> None:
-    settings = run.settings
-    lives = run.read("lives", LIFE_COLUMNS)
-    bundle = digest("life", lives, settings.confidence, settings.gammas, settings.components)
+    settings, lives = run.settings, run.read("lives", _COLUMNS)
+    shared = settings.confidence, settings.gammas
+    bundles = {
+        str(name): digest("life", rows, settings.components[name], *shared)
+        for name, rows in lives.groupby("component", observed=True)
+    }
+    if changed := [name for name, bundle in bundles.items() if not run.shelf.has(bundle)]:
+        job = LifeJob(lives[lives["component"].isin(changed)], settings)
+        (tables,) = run.mapper(run_life_job, [job])
+        for name in changed:
+            run.shelf.put(bundles[name], tables_of(name, tables))
+    run.bundles.extend(bundles[name] for name in sorted(bundles))
+    if settings.systems:
+        _fit_systems(run, lives, bundles)
+
+
+def _fit_systems(run: Run, lives: pd.DataFrame, bundles: dict[str, str]) -> None:
+    settings, curves = run.settings, _reliability_curves(run)
+    members = sorted({member for system in settings.systems.values() for member in system.series})
+    inputs = [(bundles.get(name), settings.components.get(name)) for name in members]
+    bundle = digest(
+        "systems", settings.systems, inputs, curves, settings.confidence, settings.gammas
+    )
     if not run.reuse(bundle):
         try:
-            tables = to_tables(analyse_lives(lives, settings))
-        except Exception as error:
-            tables = to_tables(failure("The life laws", error))
-        run.keep(tables, bundle)
-    if settings.systems:
-        fitted = {str(view.name): run.read(str(view.name)) for view in life.VIEWS}
-        try:
-            tables = to_tables(analyse_systems(lives, fitted, run.read("studies"), settings))
+            tables = to_tables(analyse_systems(lives, curves, settings))
         except Exception as error:
             tables = to_tables(failure("The systems", error))
-        run.keep(tables)
+        run.keep(tables, bundle)
+
+
+def _reliability_curves(run: Run) -> pd.DataFrame:
+    columns = ["study", "quantity", "argument", "value", "argument_unit"]
+    studies = run.read("studies").reindex(columns=columns)
+    return studies[studies["quantity"] == "reliability"].rename(columns={"argument_unit": "unit"})

@@ -2,17 +2,52 @@
 
 import pandas as pd
 
+from railwear.analysis.histories.tables import ALL
+from railwear.analysis.life.counts import add_mode_shares, add_repairs
+from railwear.analysis.life.fitting import Fitted, fit_samples
+from railwear.analysis.life.laws import add_laws
+from railwear.analysis.life.outlook import chances_frame
+from railwear.analysis.life.rows import Rows
+from railwear.analysis.life.samples import populations_of, samples_of
+from railwear.analysis.life.systems import add_system
+from railwear.analysis.results import failure, merge
 from railwear.config.settings import Settings
 from railwear.schemas.fields import Results
 
 
 def analyse_lives(lives: pd.DataFrame, settings: Settings) -> Results:
     """Fit every group of `lives`. May depend on confidence, gammas and components alone."""
-    return {}
+    rows, chances = Rows(), []
+    for fitted in _fit(lives, settings, by_mode=True):
+        add_laws(rows, fitted, settings)
+        if fitted.sample.mode == ALL:
+            add_mode_shares(rows, fitted.sample.population, settings.confidence)
+            add_repairs(rows, fitted.sample.population, settings.confidence)
+            chances.append({"failure_chances": chances_frame(fitted)})
+    return merge([rows.frames(), *chances])
 
 
-def analyse_systems(
-    lives: pd.DataFrame, fitted: Results, studies: pd.DataFrame, settings: Settings
-) -> Results:
-    """Series systems, from what `analyse_lives` gave and the rows of the `studies` view."""
-    return {}
+def analyse_systems(lives: pd.DataFrame, curves: pd.DataFrame, settings: Settings) -> Results:
+    """Series systems. `curves` holds the studies' P(L): study, argument, value and unit.
+
+    The members are fitted again, since bounds need their likelihoods and not just their parameters.
+    """
+    members = {member for system in settings.systems.values() for member in system.series}
+    fits = _fit(lives[lives["component"].isin(members)], settings, by_mode=False)
+    laws = {(f.sample.population.name, f.sample.population.vehicle_class): f for f in fits}
+    results = []
+    for name in settings.systems:
+        try:
+            add_system(rows := Rows(), name, laws, curves, settings)
+            results.append(rows.frames())
+        except Exception as error:
+            results.append(failure(f"The system {name}", error, component=name))
+    return merge(results)
+
+
+def _fit(lives: pd.DataFrame, settings: Settings, *, by_mode: bool) -> list[Fitted]:
+    if lives.empty:
+        return []
+    populations = populations_of(lives, settings)
+    samples = [sample for one in populations for sample in samples_of(one, by_mode=by_mode)]
+    return fit_samples(samples, settings.confidence)

@@ -1,7 +1,7 @@
 """One fitted law, and the figures that follow from it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +66,7 @@ class LifeFit:
         return survival_from(cumulative_hazard(self, as_ages(age)))
 
     def resource(self, gamma: ArrayLike) -> Estimate:
-        """The age that `gamma` per cent of parts outlast; NaN where a normal law puts it below 0."""
+        """The age that `gamma` per cent of parts outlast; NaN if a normal law puts it below 0."""
         found = figure_of(self, lambda law, at: law.age_at(at), hazard_at_gamma(gamma))
         return estimate(*(np.where(x > 0, x, np.nan) for x in vars(found).values()))
 
@@ -79,6 +79,10 @@ class LifeFit:
 def law_of(fit: LifeFit) -> Law:
     with quietly():
         return law_from(fit.law, fit.parameters)
+
+
+def without_bounds(fit: LifeFit) -> LifeFit:
+    return replace(fit, _region=lambda: None)
 
 
 def chance_within(law: Law, age: Floats, further: Floats) -> Floats:

@@ -106,7 +106,7 @@ def repair_trend(spells: Lives, *, confidence: float = 0.9) -> RepairTrend:
     """Whether failures come faster as parts age, by the power-law process (Crow, 1974).
 
     `spells` are as for `mean_cumulative_count`. The process has the likelihood of a Weibull law
-    with late entry. It takes a repair to leave the part as old as it was, and all parts to be alike.
+    with late entry. It takes a repair to leave the part as old as it was, and parts to be alike.
     A trend is declared when the p-value is below 1 − `confidence`.
     """
     batch = batch_of_one(spells, confidence)

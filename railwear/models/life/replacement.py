@@ -26,7 +26,7 @@ class Replacement:
     """The best replacement age. Where there is none, `status` says why and the figures are NaN.
 
     Attributes:
-        cost_rate: Cost in a unit of usage when parts are replaced at `age`, or at failure before it.
+        cost_rate: Cost in a unit of usage with replacement at `age`, or at an earlier failure.
         run_to_failure_cost_rate: The same when they are replaced at failure only.
         saving: The share of the latter that is saved, from 0 to 1.
     """

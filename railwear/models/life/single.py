@@ -86,7 +86,7 @@ def _start(name: str, terms: Terms) -> Floats:
 
 
 def _weibull_start(terms: Terms) -> Floats:
-    """Newton's method in the shape alone, with the scale solved for, which is several times cheaper.
+    """Newton's method in the shape alone, with the scale solved for: several times cheaper.
 
     It takes a failure in an interval to lie at the upper end, so it only starts such a fit.
     """

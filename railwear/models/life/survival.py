@@ -28,8 +28,8 @@ def kaplan_meier(lives: Lives, *, confidence: float = 0.9) -> SurvivalCurve:
 
     With late entry it is conditional on reaching the youngest entry age, and unsteady where few
     parts are at risk. Once it has fallen to 0 it has no bounds. A failure in an interval is shared
-    among the failure ages within it by Turnbull's iteration; the lower bound then takes the earliest
-    of those ages and the upper bound the latest, so that they also cover where it fell.
+    among the failure ages within it by Turnbull's iteration; the lower bound then takes the first
+    of those ages and the upper bound the last, so that they also cover where it fell.
     """
     check_confidence(confidence)
     failed, running = lives.failed, ~lives.failed

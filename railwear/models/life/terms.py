@@ -89,7 +89,7 @@ def terms_of(lives: Lives, sizes: Ints) -> Terms:
     """The terms of lives that lie group after group, with `sizes` rows in each.
 
     A failure at age 0 has no density under most laws. It is taken as a failure at some time before
-    the youngest other age of its group, which is true and lets every law be fitted to the same data.
+    the youngest other age of its group, which is true and gives every law the same data.
     """
     whole = Block(lives.age, lives.count, sizes)
     age, good, between = lives.age, lives.last_good_age, in_interval(lives)

@@ -1,0 +1,77 @@
+"""What a reader should know about a figure, as the text of its `status`."""
+
+import numpy as np
+
+from railwear.analysis.life.fitting import Fitted
+from railwear.analysis.life.samples import Population
+from railwear.models.arrays import Bools, Floats
+from railwear.models.life import LifeFit
+from railwear.models.life.choice import reaches_below_zero
+from railwear.models.life.constant import follows_fixed_plan
+from railwear.models.life.estimate import OK
+from railwear.models.life.fit import law_of
+from railwear.models.life.laws import quietly
+from railwear.models.life.single import NO_SCATTER
+
+FAR = 2.0
+"""An age this many times the oldest observed is far beyond the data."""
+
+NO_SURVIVORS = "the parts that did not fail are not on record, so life is understated"
+NO_AGES = "no part has a known age: record installations to fit this law"
+EXTRAPOLATED = "far beyond the ages observed"
+POOR_FIT = "the law fits these lives poorly: compare it with kaplan_meier"
+ONE_AGE = "the failures lie at practically one age, which a constant rate does not describe"
+_UNSHOWN = "the data do not show two kinds of failure, so this mixture has no bounds"
+_BELOW_ZERO = "this law puts over 1 % of lives below age 0, so it is never chosen"
+_AT_ZERO = "failures at age 0 were taken to lie before the youngest other age"
+_NOT_THE_PLAN = "the parts did not all run from new to one age, so the bounds are the exact ones"
+
+
+def status_of(*notes: str | bool) -> str:
+    """Join the notes that apply; write one that may not as `condition and NOTE`."""
+    found = [str(note) for note in notes if note and note != OK]
+    return "; ".join(dict.fromkeys(found)) or OK
+
+
+def survivors_note(population: Population) -> str:
+    return OK if population.survivors_known else NO_SURVIVORS
+
+
+def fit_status(fitted: Fitted, fit: LifeFit) -> str:
+    sample, is_constant = fitted.sample, fit.law == "exponential"
+    if not is_constant and not len(sample.known):
+        return NO_AGES
+    if fit.status != OK:
+        return status_of(fit.status, survivors_note(sample.population))
+    wants_plan = is_constant and sample.population.component.rate_bounds == "fixed_plan"
+    return status_of(
+        survivors_note(sample.population),
+        fit.law in fitted.unshown and _UNSHOWN,
+        reaches_below_zero(fit) and _BELOW_ZERO,
+        not is_constant and bool((sample.known.age[sample.known.failed] == 0).any()) and _AT_ZERO,
+        wants_plan and not follows_fixed_plan(sample.lives) and _NOT_THE_PLAN,
+    )
+
+
+def doubt_about(fitted: Fitted) -> str:
+    """Why even the chosen law should not be trusted. The level is 1 %, as groups are many."""
+    goodness = fitted.goodness[fitted.chosen.law]
+    if fitted.chosen.law == "exponential" and fitted.fits["weibull"].status == NO_SCATTER:
+        return ONE_AGE
+    return POOR_FIT if goodness.verdict == "poor" and goodness.p_value < 0.01 else OK
+
+
+def chosen_status(fitted: Fitted) -> str:
+    """The caveats of all that is computed from the chosen law."""
+    return status_of(fit_status(fitted, fitted.chosen), doubt_about(fitted))
+
+
+def is_extrapolated(fitted: Fitted, fit: LifeFit, ages: Floats) -> Bools:
+    """Ages far past the oldest part; all ages, if the law puts failures before any was watched."""
+    known = fitted.sample.known
+    if fit.law == "exponential" or not len(known):
+        return ages > FAR * fitted.sample.oldest
+    with quietly():
+        youngest = known.entry_age.min()
+        unseen = youngest > 0 and law_of(fit).cumulative_hazard(youngest) > 0.05
+    return np.asarray((ages > FAR * known.age.max()) | unseen)

@@ -1,0 +1,43 @@
+"""The life analysis as one job, which may run on a worker."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import pyarrow
+import pyarrow.compute as pc
+
+from railwear.analysis.life import analyse_lives
+from railwear.analysis.results import Tables, check, failure, merge, to_tables
+from railwear.config.settings import Settings
+from railwear.schemas.fields import Results
+
+
+@dataclass(frozen=True)
+class LifeJob:
+    lives: pd.DataFrame
+    settings: Settings
+
+
+def run_life_job(job: LifeJob) -> Tables:
+    """Fit all components in one batch. If that fails, fit each alone, to keep the fault local."""
+    try:
+        return to_tables(analyse_lives(job.lives, job.settings))
+    except Exception:
+        components = job.lives.groupby("component", observed=True)
+        return to_tables(merge(_alone(str(name), rows, job.settings) for name, rows in components))
+
+
+def _alone(name: str, lives: pd.DataFrame, settings: Settings) -> Results:
+    try:
+        return check(analyse_lives(lives, settings))
+    except Exception as error:
+        return failure(f"The life laws of {name}", error, component=name)
+
+
+def tables_of(component: str, tables: Tables) -> Tables:
+    """One component's share of a job's results."""
+    own = {
+        name: table.filter(pc.equal(table["component"].cast(pyarrow.string()), component))
+        for name, table in tables.items()
+    }
+    return {name: table for name, table in own.items() if len(table)}
