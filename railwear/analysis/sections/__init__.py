@@ -1,8 +1,13 @@
 """Wear by sections."""
 
 import numpy as np
+import pandas as pd
 
 from railwear.analysis.histories.tables import Group
+from railwear.analysis.results import failure, merge
+from railwear.analysis.sections.checks import check_rows
+from railwear.analysis.sections.inputs import Inputs
+from railwear.analysis.sections.rows import result_rows
 from railwear.models.arrays import Bools
 from railwear.schemas.fields import Results
 
@@ -11,4 +16,21 @@ def analyse_sections(
     group: Group, gammas: tuple[float, ...], confidence: float
 ) -> tuple[Results, Bools]:
     """The section views, and `is_gross_error` for each row of `group.readings`."""
-    return {}, np.zeros(len(group.readings), dtype=bool)
+    is_gross = np.zeros(len(group.readings), dtype=bool)
+    inputs = Inputs(group)
+    results = []
+    for name, parameter in group.component.parameters.items():
+        place = {"component": group.name, "vehicle_class": group.vehicle_class, "parameter": name}
+        try:
+            selection = inputs.select(name)
+            fit = inputs.fit(selection, parameter, gammas, confidence)
+            rows = result_rows(fit, parameter)
+            rows["wear_checks"] = check_rows(fit, parameter, selection, group)
+        except Exception as error:
+            what = f"The sections of {group.name} {name} (class {group.vehicle_class})"
+            results.append(failure(what, error, **place))
+            continue
+        is_gross[selection.rows] = fit.is_gross_error
+        labels = {**place, "unit": group.component.unit}
+        results.append({view: pd.DataFrame(table).assign(**labels) for view, table in rows.items()})
+    return merge(results), is_gross

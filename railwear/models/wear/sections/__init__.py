@@ -1,0 +1,1 @@
+"""Wear by age sections, after Ralev and Atmadzhova, and Babanin and others."""

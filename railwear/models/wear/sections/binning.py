@@ -1,0 +1,66 @@
+"""Which section each reading belongs to."""
+
+import numpy as np
+
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.sections.readings import Readings, starts
+
+FEWEST_PARTS = 3
+MOST_GRID_AGES, MOST_BINS = 120, 24
+NO_SECTION = -1
+
+
+def grid_ages(readings: Readings) -> Floats | None:
+    """The ages of the inspection grid, if nine readings in ten are at ages that many parts share.
+
+    The parts of one vehicle always share their ages, so a grid needs several vehicles too.
+    """
+    ages, counts = np.unique(readings.age, return_counts=True)
+    many = max(FEWEST_PARTS, min(8, (readings.run[-1] + 1) // 2))
+    shared = np.sort(counts[counts >= many])[-MOST_GRID_AGES:]
+    if shared.sum() < 0.9 * counts.sum() or (counts >= FEWEST_PARTS).sum() > MOST_GRID_AGES:
+        return None
+    index = np.searchsorted(ages, readings.age)
+    a_vehicle = np.zeros(len(ages), dtype=np.int64)
+    a_vehicle[index] = readings.vehicle
+    is_mixed = np.bincount(index, readings.vehicle != a_vehicle[index]) > 0
+    if np.ptp(readings.vehicle) and counts[is_mixed].sum() < 0.5 * counts.sum():
+        return None
+    return ages[counts >= FEWEST_PARTS]
+
+
+def nearest_on_grid(age: Floats, grid: Floats) -> Ints:
+    """Each age's nearest grid age; none for those over half a spacing outside the grid."""
+    section = np.searchsorted((grid[1:] + grid[:-1]) / 2, age)
+    margin = np.median(np.diff(grid)) / 2 if len(grid) > 1 else 0.0
+    return np.where((age < grid[0] - margin) | (age > grid[-1] + margin), NO_SECTION, section)
+
+
+def age_bins(readings: Readings, width: float | None) -> Ints:
+    """Equal bins, about ∛n of them, with thin ones joined. New parts get a section of their own.
+
+    An age far beyond all others, as from a mistyped odometer, gets none.
+    """
+    age = readings.age
+    top = float(np.quantile(age, 0.98, method="lower")) or float(age.max()) or 1.0
+    bins = min(round(len(age) ** (1 / 3)) + 1, MOST_BINS)
+    width = max(width, top / MOST_GRID_AGES) if width else top / bins
+    inside = age <= 2 * top
+    narrow = np.ceil(age[inside] / width - 1e-9).astype(np.int64)
+    is_first = starts(readings.run[inside]) | starts(narrow)
+    enough = int(np.clip(is_first.sum() // (2 * bins), FEWEST_PARTS, 20))
+    section = np.full(len(age), NO_SECTION)
+    section[inside] = _joined(np.bincount(narrow[is_first]), enough)[narrow]
+    return section
+
+
+def _joined(counts: Ints, enough: int) -> Ints:
+    """Number the bins so that each number covers `enough` parts; the rest joins the last."""
+    labels = np.zeros(len(counts), dtype=np.int64)
+    label = held = 0
+    for index, count in enumerate(counts):
+        labels[index] = label
+        held += count
+        if held >= enough:
+            label, held = label + 1, 0
+    return np.minimum(labels, max(label - 1, 0))

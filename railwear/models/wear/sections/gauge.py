@@ -1,0 +1,77 @@
+"""A gauge's step, and the 3σ rule for gross errors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railwear.models.arrays import Bools, Floats
+
+ROUND_OFF = 1e-9
+
+
+def finite_vector(values: ArrayLike, name: str) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim != 1 or not np.isfinite(array).all():
+        raise ValueError(f"`{name}` must be a one-dimensional array of finite numbers")
+    return array
+
+
+def gauge_step(values: Floats, largest: float = np.inf) -> float:
+    """The spacing of the lattice that nearly all values lie on, or 0 if there is none.
+
+    `largest` keeps the gap between one common value and one slip from passing for a step.
+    """
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 2 or len(distinct) == len(values):
+        return 0.0
+    gaps = np.diff(distinct)
+    best_attested = np.argsort(-np.minimum(counts[:-1], counts[1:]), kind="stable")[:20]
+    offsets = distinct - distinct[counts.argmax()]
+    for gap in np.unique(np.append(gaps[best_attested], gaps.min()))[::-1]:
+        if not ROUND_OFF * np.abs(distinct).max() < gap <= largest:
+            continue
+        is_off = np.abs(offsets / gap - np.round(offsets / gap)) > 0.02
+        if counts[is_off].sum() <= 0.05 * (len(values) - counts.max()):
+            return float(f"{gap:.9g}")
+    return 0.0
+
+
+def resolve_step(values: Floats, step: float | None, largest: float = np.inf) -> float:
+    if step is None:
+        return gauge_step(values, largest)
+    if not 0 <= step < np.inf:
+        raise ValueError("`step` must be 0 or more, or None to find it from the values")
+    return step
+
+
+def reach(mean: float, sd: float, step: float) -> float:
+    """How far from the mean a reading may lie: 3σ, or the gauge's marks next to the mean's own."""
+    return max(3 * sd, 1.5 * step) * (1 + ROUND_OFF) + 1e-13 * abs(mean)
+
+
+def gross_errors(values: ArrayLike, *, step: float | None = None) -> Bools:
+    """Flag values outside mean ± 3σ (divisor N), again and again until no more are found.
+
+    Nothing within one gauge `step` of the mean is flagged, or a coarse gauge's readings would
+    collapse to σ = 0. By default the step is found from the values; 0 means none. With ten values
+    or fewer the rule can never fire. It trims about 0.3 % of a clean normal sample.
+
+    Reference: Ralev and Atmadzhova, who apply the rule once.
+    """
+    sample = finite_vector(values, "values")
+    if step is None and len(sample):
+        step = gauge_step(sample, _largest_credible_step(sample))
+    step = resolve_step(sample, step)
+    is_gross = np.zeros(len(sample), dtype=bool)
+    while (kept := sample[~is_gross]).size:
+        mean = kept.mean()
+        outside = ~is_gross & (np.abs(sample - mean) > reach(mean, kept.std(), step))
+        if not outside.any():
+            break
+        is_gross |= outside
+    return is_gross
+
+
+def _largest_credible_step(values: Floats) -> float:
+    """Two distinct values cannot show whether their gap is a step or a slip; its size can."""
+    centre = abs(float(np.median(values)))
+    return centre / 4 if centre and len(np.unique(values)) == 2 else np.inf

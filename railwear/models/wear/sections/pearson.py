@@ -1,0 +1,157 @@
+"""Sturges' bins and Pearson's χ² test."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.sections.gauge import finite_vector, reach, resolve_step
+
+LEVEL = 0.05
+SMALL_MISFIT = 0.1
+"""Cohen's small effect. Any rejection of up to 1,000 readings in Sturges' bins is larger."""
+LEAST_EXPECTED = 5
+_UNMOVED = np.zeros(1)
+
+
+@dataclass(frozen=True)
+class PearsonTest:
+    """A histogram against the normal law. With under four bins the test's figures are None."""
+
+    edges: Floats
+    """Between neighbouring bins; the outer two bins are open."""
+    observed: Ints
+    expected: Floats
+    chi2: float | None
+    dof: int | None
+    p_value: float | None
+    misfit: float | None
+    """√(χ²/n), which does not grow with n as χ² does."""
+
+    @property
+    def is_normal(self) -> bool | None:
+        """False where p is under 0.05 and the misfit over 0.1; None where there is no test."""
+        if self.p_value is None or self.misfit is None:
+            return None
+        return self.p_value >= LEVEL or self.misfit <= SMALL_MISFIT
+
+
+def sturges_bins(n: int) -> int:
+    return math.ceil(1 + 3.3 * math.log10(n))
+
+
+def pearson_test(
+    values: ArrayLike, *, bins: int | None = None, step: float | None = None
+) -> PearsonTest:
+    """Test a sample against the normal law of its own mean and σ (divisor N).
+
+    There are ⌈1 + 3.3 lg n⌉ equal bins over mean ± 3σ, or `bins`, merged from each tail until the
+    end bins expect 5; the test has three degrees of freedom fewer than bins. For rounded values
+    the edges lie halfway between the gauge's marks and σ has Sheppard's correction. By default the
+    `step` is found from the values; 0 means none. Take gross errors out first.
+
+    Reference: Ralev and Atmadzhova, equations 7 to 9.
+    """
+    sample = finite_vector(values, "values")
+    if not len(sample):
+        raise ValueError("`values` is empty")
+    return Histogram(sample, resolve_step(sample, step), bins).normal_test()
+
+
+class Histogram:
+    """Bins of a sample whose values were rounded to `step`, and then moved by `shifts`."""
+
+    def __init__(
+        self, values: Floats, step: float, bins: int | None, shifts: Floats = _UNMOVED
+    ) -> None:
+        if bins is not None and bins < 4:
+            raise ValueError("`bins` must be 4 or more, or the test has no degree of freedom")
+        self.values, self.step = values, step
+        self.mean, self.sd = float(values.mean()), float(values.std())
+        self.unrounded_sd = math.sqrt(max(self.sd**2 - step**2 / 12, self.sd**2 / 4))
+        self.mark = float(np.quantile(values - shifts, 0.5, method="lower"))
+        self.shifts = np.sort(shifts)[
+            np.linspace(0, len(shifts) - 1, 201)[1::2].round().astype(int)
+        ]
+        self.edges = self._merged(self._equal_edges(bins or sturges_bins(len(values))))
+        self.observed = np.bincount(
+            np.searchsorted(self.edges, values), minlength=len(self.edges) + 1
+        )
+
+    def normal_test(self) -> PearsonTest:
+        below = self._share_below(self.edges, self._normal)
+        expected = len(self.values) * np.diff(below, prepend=0, append=1)
+        dof = len(self.observed) - 3
+        if dof < 1:
+            return PearsonTest(self.edges, self.observed, expected, None, None, None, None)
+        return self._judged(expected, dof)
+
+    def fitting_law(self) -> str | None:
+        """`lognormal` or `weibull`, if one of them passes the test: the better of the two."""
+        if self.mean <= 0:
+            return None
+        variation = self.unrounded_sd / self.mean
+        tests = {
+            "lognormal": self._best_fit(special.ndtr, variation),
+            "weibull": self._best_fit(_smallest_extreme, variation / 1.2),
+        }
+        passed = {law: test.misfit or 0.0 for law, test in tests.items() if test.is_normal}
+        return min(passed, key=passed.__getitem__, default=None)
+
+    def _equal_edges(self, bins: int) -> Floats:
+        if self.sd <= 1e-12 * abs(self.mean):
+            return np.empty(0)
+        edges = self.mean + self.sd * np.linspace(-3, 3, bins + 1)[1:-1]
+        return np.unique(self._between_marks(edges))
+
+    def _between_marks(self, x: Floats) -> Floats:
+        if not self.step:
+            return x
+        return self.mark + (np.floor((x - self.mark) / self.step) + 0.5) * self.step
+
+    def _merged(self, edges: Floats) -> Floats:
+        below = self._share_below(edges, self._normal)
+        return edges[len(self.values) * np.minimum(below, 1 - below) >= LEAST_EXPECTED]
+
+    def _normal(self, x: Floats) -> Floats:
+        return np.asarray(special.ndtr((x - self.mean) / self.unrounded_sd))
+
+    def _share_below(self, edges: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
+        """Rounding decides on which side of an edge a moved reading falls, so undo each move."""
+        thresholds = self._between_marks(edges[:, None] - self.shifts) + self.shifts
+        return np.asarray(cdf(thresholds).mean(axis=1))
+
+    def _judged(self, expected: Floats, dof: int) -> PearsonTest:
+        chi2 = float((self._residuals(expected) ** 2).sum())
+        p_value, misfit = float(special.chdtrc(dof, chi2)), math.sqrt(chi2 / len(self.values))
+        return PearsonTest(self.edges, self.observed, expected, chi2, dof, p_value, misfit)
+
+    def _residuals(self, expected: Floats) -> Floats:
+        return (self.observed - expected) / np.sqrt(np.maximum(expected, 1e-6))
+
+    def _best_fit(self, standard_cdf: Callable[[Floats], Floats], spread: float) -> PearsonTest:
+        """Minimum χ² for a location-scale law of log values, cut where the 3σ rule cuts."""
+        window = self.mean + reach(self.mean, self.sd, self.step) * np.array([-1, 1])
+        edges = np.concatenate([window[:1], self.edges, window[1:]])
+
+        def expected(theta: Floats) -> Floats:
+            def cdf(x: Floats) -> Floats:
+                logs = np.log(np.maximum(x / self.mean, 1e-300))
+                return standard_cdf((logs / spread - theta[0]) / np.exp(theta[1]))
+
+            shares = np.diff(self._share_below(edges, cdf))
+            return np.asarray(len(self.values) * shares / max(shares.sum(), 1e-300))
+
+        best = optimize.least_squares(
+            lambda theta: self._residuals(expected(theta)), [0, 0], bounds=(-5, 5), ftol=1e-4
+        )
+        return self._judged(expected(best.x), len(self.observed) - 3)
+
+
+def _smallest_extreme(z: Floats) -> Floats:
+    """The distribution function of a Weibull variable's standardised logarithm."""
+    return np.asarray(-np.expm1(-np.exp(np.minimum(z, 50))))

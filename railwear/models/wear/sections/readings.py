@@ -1,0 +1,78 @@
+"""One parameter's readings, checked and put in an order that the input's order does not affect."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railwear.models.arrays import Bools, Floats, Ints
+
+FEWEST_VEHICLES = 5
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Sorted by run, then age. A run is one part in one of its cycles."""
+
+    row: Ints
+    """Each reading's place in the input."""
+    age: Floats
+    wear: Floats
+    run: Ints
+    part: Ints
+    vehicle: Ints
+    """The part's own code where no vehicle is known."""
+    has_vehicles: bool
+
+    def independent_units(self, among: Ints) -> tuple[Ints, bool]:
+        """Codes from 0 of what varies independently, and whether parts stand in for vehicles."""
+        vehicles = dense(self.vehicle[among])
+        if self.has_vehicles and vehicles.max(initial=0) + 1 < FEWEST_VEHICLES:
+            return dense(self.part[among]), True
+        return vehicles, False
+
+
+def sort_readings(
+    age: Floats,
+    wear: Floats,
+    part: ArrayLike | None,
+    cycle: ArrayLike | None,
+    vehicle: ArrayLike | None,
+) -> Readings:
+    """Drop readings of unknown age, and sort the rest."""
+    row = np.flatnonzero(~np.isnan(age))
+    if part is None:
+        parts = np.empty(len(row), dtype=np.int64)
+        parts[np.lexsort((wear[row], age[row]))] = np.arange(len(row))
+    else:
+        parts = codes(part, len(age), "part")[row]
+    cycles = np.zeros_like(row) if cycle is None else codes(cycle, len(age), "cycle")[row]
+    run = parts * (cycles.max(initial=0) + 1) + cycles
+    gain = np.diff(run)
+    if ((gain < 0) | ((gain == 0) & (np.diff(age[row]) < 0))).any():
+        order = np.lexsort((age[row], run))
+        row, run, parts = row[order], run[order], parts[order]
+    vehicles = parts if vehicle is None else codes(vehicle, len(age), "vehicle")[row]
+    run = np.cumsum(starts(run)) - 1
+    return Readings(row, age[row], wear[row], run, parts, vehicles, vehicle is not None)
+
+
+def codes(labels: ArrayLike, length: int, name: str) -> Ints:
+    """Labels as integers from 0, in the labels' sorted order."""
+    array = np.asarray(labels)
+    if array.shape != (length,):
+        raise ValueError(f"`{name}` must have one entry for each of the {length} readings")
+    if array.dtype.kind in "iu" and length and 0 <= array.min() <= array.max() < 10**7:
+        return dense(array.astype(np.int64))
+    array = array.astype(str) if array.dtype == object else array
+    return np.unique(array, return_inverse=True)[1].astype(np.int64)
+
+
+def dense(numbers: Ints) -> Ints:
+    """Renumber small non-negative integers so that none is skipped."""
+    return np.asarray((np.cumsum(np.bincount(numbers) > 0) - 1)[numbers], dtype=np.int64)
+
+
+def starts(key: Ints) -> Bools:
+    """True where a stretch of equal keys begins."""
+    return np.asarray(np.diff(key, prepend=key[:1] - 1) != 0)

@@ -1,0 +1,108 @@
+"""Have old sections lost their worn parts? The parts' own records are the check.
+
+A run that stops being measured may have been removed for wear, or may just be young. Only the
+first biases later sections, and it shows as a level of wear above which runs stop more often than
+others of the same age. The level is the one with the largest Mantel-Haenszel statistic.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railwear.models.arrays import Bools, Floats, Ints
+from railwear.models.wear.sections.binning import NO_SECTION
+from railwear.models.wear.sections.readings import Readings, dense, starts
+
+LEVELS = np.linspace(0.1, 1.0, 19)
+"""Shares of the allowed wear at which parts may be removed."""
+CONVINCING, SUGGESTIVE = 3.0, 2.0
+
+
+@dataclass(frozen=True)
+class Thinning:
+    can_be_told: bool
+    level: float | None
+    """The wear from which parts leave the sample; None if none is seen."""
+    lost: Floats
+    """For each section, the share of parts that were removed for wear before it."""
+
+    def is_thinned(self, n: Ints) -> Bools:
+        """A loss matters once its bias rivals the sampling error of sections of size `n`."""
+        return self.lost > np.clip(0.2 / np.sqrt(n.max()), 0.002, 0.02)
+
+
+@dataclass(frozen=True)
+class _Visits:
+    """Each run's latest reading in each section but the oldest, which all runs leave."""
+
+    section: Ints
+    share: Floats
+    leaves: Bools
+    has_ended: Bools
+    unit: Ints
+
+
+def check_thinning(
+    readings: Readings, section: Ints, allowance: float, has_ended: Bools
+) -> Thinning:
+    placed = np.flatnonzero(section != NO_SECTION)
+    run, section = readings.run[placed], section[placed]
+    count = int(section.max()) + 1
+    is_first, is_last = starts(run), np.roll(starts(run), -1)
+    if (section[is_last] > section[is_first]).mean() < 0.1:
+        return Thinning(False, None, np.full(count, np.nan))
+    counts = np.roll(is_first | starts(section), -1) & (section < count - 1)
+    rows = placed[counts]
+    share = readings.wear[rows] / allowance + 1e-9
+    unit = readings.independent_units(rows)[0]
+    visits = _Visits(section[counts], share, is_last[counts], has_ended[rows], unit)
+    level = _removal_level(visits)
+    if level is None:
+        return Thinning(True, None, np.zeros(count))
+    removed = np.bincount(visits.section[visits.leaves & (share >= level)], minlength=count)
+    arrived = np.bincount(section[is_first], minlength=count).cumsum()
+    left = np.bincount(section[is_last], minlength=count)
+    at_risk = np.maximum(arrived - left.cumsum() + left, 1)
+    surviving = np.cumprod(np.append(1, 1 - removed / at_risk))[:-1]
+    return Thinning(True, level * allowance, 1 - surviving)
+
+
+def _removal_level(visits: _Visits) -> float | None:
+    """Weaker evidence will do where a depot's practice makes removal for wear likely anyway."""
+    scores = _scores(visits)
+    level = float(LEVELS[scores.argmax()])
+    worn = visits.share >= level
+    if scores.max() <= SUGGESTIVE:
+        return None
+    if scores.max() > CONVINCING and _score_by_vehicle(visits, worn) > CONVINCING:
+        return level
+    is_recorded = (visits.leaves & visits.has_ended)[worn].mean() >= 0.5
+    return level if level >= 0.7 and (is_recorded or visits.leaves[worn].mean() >= 0.9) else None
+
+
+def _scores(visits: _Visits) -> Floats:
+    """For each level, the excess of leavers at or above it, in standard errors."""
+    shape = (int(visits.section.max()) + 1, len(LEVELS) + 1)
+    cell = visits.section * shape[1] + np.searchsorted(LEVELS, visits.share, side="right")
+
+    def from_level_up(cells: Ints) -> Ints:
+        table = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+        return table[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+    present, leaving = from_level_up(cell), from_level_up(cell[visits.leaves])
+    n = np.maximum(present[:, :1], 2)
+    hazard, worn = leaving[:, :1] / n, present[:, 1:]
+    excess = (leaving[:, 1:] - hazard * worn).sum(axis=0)
+    variance = (hazard * (1 - hazard) * worn * (n - worn) / (n - 1)).sum(axis=0)
+    return np.asarray(excess / np.sqrt(np.maximum(variance, 1e-12)))
+
+
+def _score_by_vehicle(visits: _Visits, worn: Bools) -> float:
+    """The same score with a vehicle's parts counted as one, for they often leave together."""
+    section = dense(visits.section)
+
+    def centred(flags: Bools) -> Floats:
+        return np.asarray(flags - (np.bincount(section, flags) / np.bincount(section))[section])
+
+    by_unit = np.bincount(visits.unit, centred(worn) * centred(visits.leaves))
+    return float(by_unit.sum() / max(by_unit.std() * np.sqrt(len(by_unit)), 1e-12))
