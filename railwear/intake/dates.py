@@ -232,7 +232,8 @@ def choose_order(column: DateColumn, others: list[DateColumn], place: Callable[[
         if column.only(first, rival) and column.only(rival, first):
             raise Refusal(
                 f"its {column.name} column has some dates {ORDERS[first]} and some "
-                f"{ORDERS[rival]}. Correct the file, or set `date_order` {IN_SOURCE}."
+                f"{ORDERS[rival]}. Correct the file, or set `date_order` {IN_SOURCE}.",
+                "date_order",
             )
     return first
 
@@ -258,5 +259,6 @@ def _refusal(
     return Refusal(
         f"{place(row)}: {column.name} {quoted(column.cells[row])} is ambiguous, and nothing in "
         f"the file tells day from month. Set {' or '.join(choices)} (or a `date_format`) "
-        f"{IN_SOURCE}."
+        f"{IN_SOURCE}.",
+        "date_order",
     )

@@ -64,7 +64,11 @@ def find_header(grid: Grid, wanted: Wanted) -> Header:
         top = np.flatnonzero(grid.lines >= wanted.line)[:1]
     if grid.lines[0] == 0:  # The format itself names its columns.
         return _match(range(1), stack([grid.row(0)]), wanted)
-    best = max(_candidates(grid, top.tolist(), wanted), key=_merit, default=None)
+    best = None
+    for header in _candidates(grid, top.tolist(), wanted):
+        if not header.lacking and _leaves_no_doubt(grid, header, wanted):
+            return header
+        best = max(best or header, header, key=_merit)
     return best or _match(range(0), [() for _ in grid.columns], wanted)
 
 
@@ -76,6 +80,14 @@ def _candidates(grid: Grid, starts: list[int], wanted: Wanted) -> Iterator[Heade
             span = range(start, start + depth)
             if span.stop <= len(grid):
                 yield _match(span, stack([rows[row] for row in span]), wanted)
+
+
+def _leaves_no_doubt(grid: Grid, header: Header, wanted: Wanted) -> bool:
+    """Whether it has every measured column, and a heading over every column that is in use."""
+    unnamed = (c for c, heading in zip(grid.columns, header.headings, strict=True) if not heading)
+    return len(header.measured) >= len(wanted.measured) and not any(
+        column.filled().any() for column in unnamed
+    )
 
 
 def _merit(header: Header) -> tuple[bool, int]:

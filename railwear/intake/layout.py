@@ -85,13 +85,21 @@ def find_tables(grids: list[Grid], source: Source, wanted: Wanted, log: Log) -> 
         grid, header = max(lacking, key=lambda pair: len(pair[1].columns))
         raise Refusal(
             f"{describe_lack(grid, header)}. Correct the header, or set `columns` or `constants` "
-            f"{IN_SOURCE}; `railwear check` on the file drafts one.".replace("?.", "?")
+            f"{IN_SOURCE}; `railwear check` on the file drafts one.".replace("?.", "?"),
+            "columns",
         )
     for grid, header in lacking:
-        size = counted(int(grid.filled().sum()), "row")
-        kind = "sheet_not_read" if len(header.columns) > 1 else "passed_over"
-        log.note(kind, f"passed over a sheet of {size}: {describe_lack(grid, header)}")
+        _pass_over(grid, header, log)
     return [_table(grid, header, wanted, log) for grid, header in headers if not header.lacking]
+
+
+def _pass_over(grid: Grid, header: Header, log: Log) -> None:
+    size = counted(int(grid.filled().sum()), "row")
+    figures = sum(int(column.matching(r"^-?\d+([.,]\d+)?\W?$").sum()) for column in grid.columns)
+    if len(header.columns) > 1 or figures > 10:
+        log.note("sheet_not_read", f"{size} not read: {describe_lack(grid, header)}")
+    else:
+        log.note("passed_over", f"passed over sheet {quoted(grid.sheet or '')}, {size} of notes")
 
 
 def _are_named(source: Source, lacking: list[tuple[Grid, Header]]) -> bool:
@@ -140,5 +148,7 @@ def _describe(grid: Grid, header: Header, log: Log) -> None:
         more = f" to {grid.lines[header.rows[-1]]}" if len(header.rows) > 1 else ""
         log.find("header row", grid.place(header.rows.start) + more)
     mapping = ", ".join(f"{name} = {header.label(i)}" for name, i in header.fields.items())
+    if all(header.headings[i] == name for name, i in header.fields.items()):
+        mapping = f"{', '.join(header.fields)}, each from the column of that name"
     if ("mapping", mapping) not in log.found:
         log.find("mapping", mapping)

@@ -143,5 +143,6 @@ def _refusal(column: NumberColumn, place: Callable[[int], str], fix: str) -> Ref
     small, large = sorted(reading[column.cells.codes[row]] for reading in column.readings.values())
     return Refusal(
         f"{place(row)}: {column.name} {quoted(column.cells[row])} may be {small:g} or {large:g}, "
-        f"and nothing in the file settles which. {fix}"
+        f"and nothing in the file settles which. {fix}",
+        "decimal",
     )

@@ -17,6 +17,11 @@ IN_SOURCE = "in a [[sources]] entry for this file"
 class Refusal(Exception):
     """The file cannot be read as a whole. The message gives the cause and the fix."""
 
+    def __init__(self, message: str, setting: str | None = None) -> None:
+        super().__init__(message)
+        self.setting = setting
+        """The key of a source that would settle it, if there is one."""
+
 
 def check_size(rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
     """Refuse a table that is past the limits."""

@@ -43,6 +43,8 @@ class FileReading:
     """Kind and message of all else that a user should hear of."""
     found: tuple[tuple[str, str], ...] = ()
     """Label and text of what was detected, such as the encoding."""
+    setting: str | None = None
+    """The key of a source that would settle the refusal, if there is one."""
 
     @property
     def rows_read(self) -> int:
@@ -65,7 +67,7 @@ def read_file(path: Path, name: str, settings: Settings) -> FileReading:
     try:
         rows, rejected = _read(path, name, source, components_of(source.feed, settings), log)
     except Refusal as refusal:
-        return _refused(source.feed, str(refusal), log)
+        return _refused(source.feed, str(refusal), log, refusal.setting)
     except OSError as error:
         why = f"it cannot be opened ({error.strerror}). Check that it is there and may be read."
         return _refused(source.feed, why, log)
@@ -76,12 +78,12 @@ def read_file(path: Path, name: str, settings: Settings) -> FileReading:
     return FileReading(source.feed, None, rows, rejected, tuple(log.notes), tuple(log.found))
 
 
-def _refused(feed: str, why: str, log: Log) -> FileReading:
+def _refused(feed: str, why: str, log: Log, setting: str | None = None) -> FileReading:
     columns = FEEDS[feed].columns if feed else {}
     types = {name: _EMPTY.get(kind_of(column), "str") for name, column in columns.items()}
     types |= {"line": "int64", "sheet": "str"}
     rows = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types.items()})
-    return FileReading(feed, why, rows, no_rejections(), (), tuple(log.found))
+    return FileReading(feed, why, rows, no_rejections(), (), tuple(log.found), setting)
 
 
 def _read(

@@ -50,7 +50,8 @@ class Decoded:
                 raise Refusal(
                     f"it is not UTF-8, and nothing settles its code page: a {field} reads "
                     f"{some(choices, 6)}. Set `encoding` to the right one {IN_SOURCE}, "
-                    "or save it as UTF-8."
+                    "or save it as UTF-8.",
+                    "encoding",
                 )
 
 
