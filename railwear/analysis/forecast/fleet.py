@@ -1,0 +1,62 @@
+"""What the model says of the fleet as a whole."""
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.forecast.series import Series
+from railwear.models.wear.individual import IndividualModel
+from railwear.schemas.fields import Results
+
+_LEAST_PARTS = 3
+_FAR_ENOUGH = 0.4  # of the allowance
+_LEAST_FOLLOWED = 0.2  # share of parts measured at more than one usage
+_CURVE_GAMMAS = (99.9, 99.5, 99, 98, 97, *range(95, 0, -5), 3, 2, 1)
+_LEARNT = ("parts", "readings", "furthest_wear", "gauge_sd", "vehicle_sd", "part_sd", "cycle_sd")
+
+
+def is_extrapolated(model: IndividualModel) -> bool:
+    return model.furthest_wear < _FAR_ENOUGH
+
+
+def describe_fleet(
+    series: Series, model: IndividualModel | None, gammas: tuple[float, ...], confidence: float
+) -> Results:
+    """Rows of `forecast_models`, `wear_resource` and `wear_reliability`."""
+    status, labels = _status(model), series.place | {"unit": series.group.component.unit}
+    learnt = {name: getattr(model, name) for name in _LEARNT} if model else {}
+    results = {"forecast_models": pd.DataFrame([series.place | learnt | {"status": status}])}
+    if model and model.parts < _LEAST_PARTS:
+        status = "too_few_parts"
+    elif series.is_stepped:
+        status = "set_by_turnings"
+    resources = pd.DataFrame({"gamma": gammas, "is_chosen": False, "status": status})
+    if model and status in ("ok", "extrapolated"):
+        found = model.resource(gammas, confidence)
+        resources = resources.assign(
+            resource=found.resource,
+            lower=found.lower,
+            upper=found.upper,
+            is_chosen=_has_histories(series),
+        )
+        results["wear_reliability"] = _reliability(model, confidence).assign(**labels)
+    return results | {"wear_resource": resources.assign(**labels, model="individual")}
+
+
+def _reliability(model: IndividualModel, confidence: float) -> pd.DataFrame:
+    found = model.resource(_CURVE_GAMMAS, confidence)
+    bounds = {"lower": found.lower, "upper": found.upper}
+    return pd.DataFrame({"reliability": found.gamma / 100, "age": found.resource, **bounds})
+
+
+def _status(model: IndividualModel | None) -> str:
+    if model is None:
+        return "too_few_readings"
+    if not model.shows_wear:
+        return "no_wear"
+    return "extrapolated" if is_extrapolated(model) else "ok"
+
+
+def _has_histories(series: Series) -> bool:
+    measured = series.rows.loc[series.rows["reading"] >= 0, ["part", "usage"]]
+    span = measured.groupby("part")["usage"].agg(["min", "max"])
+    return bool(np.mean(span["max"] > span["min"]) >= _LEAST_FOLLOWED)

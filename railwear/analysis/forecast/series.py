@@ -1,0 +1,126 @@
+"""One parameter's readings, in the form that the model takes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.histories.tables import ALL, Group
+from railwear.config.components import Parameter
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.individual import (
+    IndividualModel,
+    TooFewReadingsError,
+    WearRecords,
+    fit_individual,
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One parameter of one group."""
+
+    group: Group
+    name: str
+    parameter: Parameter
+
+    rows: pd.DataFrame
+    """Each part's readings, then a row with no value at its latest usage if it is in service.
+
+    reading (its row in the group's readings, else -1), part, vehicle (both numbers), turning,
+    usage, age, is_age_rough, value, date.
+    """
+
+    readings: Ints
+    """The parameter's rows in the group's readings, including any that have no usage."""
+
+    @property
+    def place(self) -> dict[str, str]:
+        group = self.group
+        return {
+            "component": group.name,
+            "vehicle_class": group.vehicle_class,
+            "parameter": self.name,
+        }
+
+    @property
+    def title(self) -> str:
+        kind = "" if self.group.vehicle_class == ALL else f" (class {self.group.vehicle_class})"
+        return f"{self.group.name} {self.name}{kind}"
+
+    @property
+    def is_stepped(self) -> bool:
+        """Turnings, and not running wear alone, take it toward its limit."""
+        return not self.parameter.restored and bool(self.rows["turning"].any())
+
+    def wear(self, value: Floats) -> Floats:
+        """Values as shares of the allowance: 0 when new, 1 at the limit."""
+        return (value - self.parameter.new) / (self.parameter.limit - self.parameter.new)
+
+    def records(self) -> WearRecords:
+        names = ("part", "vehicle", "usage", "age", "is_age_rough", "value")
+        columns = {name: self.rows[name].to_numpy() for name in names}
+        columns["cycle" if self.parameter.restored else "turning"] = self.rows["turning"].to_numpy()
+        return WearRecords(**columns)
+
+    def fit(self, **options: int) -> IndividualModel | None:
+        """The fleet's model, or None where the records are too few."""
+        try:
+            return fit_individual(
+                self.records(), self.parameter.new, self.parameter.limit, **options
+            )
+        except TooFewReadingsError:
+            return None
+
+
+def split_series(group: Group) -> Iterator[Series]:
+    """A series for each parameter in the settings, measured or not."""
+    vehicle = _vehicle_numbers(group.parts)
+    for name, parameter in group.component.parameters.items():
+        readings = np.flatnonzero(group.readings["parameter"] == name)
+        measured = _measured(group.readings, readings)
+        present = _present(group, parameter)
+        places = np.searchsorted(measured["part"], present["part"], side="right")
+        rows = {key: np.insert(measured[key], places, present[key]) for key in measured}
+        rows["vehicle"] = vehicle[rows["part"]]
+        yield Series(group, name, parameter, pd.DataFrame(rows, copy=False), readings)
+
+
+def _vehicle_numbers(parts: pd.DataFrame) -> Ints:
+    """A part on no known vehicle counts as one of its own."""
+    numbers = pd.factorize(parts["vehicle"].astype("str"), sort=True)[0]
+    return np.where(numbers < 0, len(parts) + np.arange(len(parts)), numbers)
+
+
+def _measured(readings: pd.DataFrame, rows: Ints) -> dict[str, np.ndarray]:
+    rows = rows[readings["usage"].notna().to_numpy()[rows]]
+    sources = {
+        "part": ("part_id", "int64"),
+        "turning": ("turning", "int64"),
+        "usage": ("usage", "float64"),
+        "age": ("age", "float64"),
+        "is_age_rough": ("is_age_estimated", "bool"),
+        "value": ("value", "float64"),
+        "date": ("date", "datetime64[us]"),
+    }
+    columns = {
+        key: readings[name].iloc[rows].to_numpy(dtype) for key, (name, dtype) in sources.items()
+    }
+    return columns | {"reading": rows}
+
+
+def _present(group: Group, parameter: Parameter) -> dict[str, np.ndarray]:
+    parts = group.parts[group.parts["in_service"].to_numpy(bool)]
+    inferred = group.cycles.loc[group.cycles["origin"] == "inferred", ["part_id", "turning"]]
+    keys = pd.MultiIndex.from_frame(parts[["part_id", "turning"]])
+    return {
+        "part": parts["part_id"].to_numpy("int64"),
+        "turning": parts["turning"].to_numpy("int64"),
+        "usage": np.nan_to_num(parts["usage"].to_numpy("float64")),
+        "age": parts["age_since_restored" if parameter.restored else "age"].to_numpy("float64"),
+        "is_age_rough": keys.isin(pd.MultiIndex.from_frame(inferred)) & parameter.restored,
+        "value": np.full(len(parts), np.nan),
+        "date": np.full(len(parts), np.datetime64("NaT", "us")),
+        "reading": np.full(len(parts), -1),
+    }

@@ -1,0 +1,174 @@
+"""What one parameter says about a renewal between two readings.
+
+The gap is seen with one reading on either side. After a renewal the new level holds; after a slip
+the part is back on its old course; and gauge noise is small. Wear is counted from 0 when new to 1
+at the limit, and a gap takes the row of the reading that ends it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from railwear.config.components import Parameter
+from railwear.models.arrays import Bools, Floats, Ints
+
+_SLIP = 0.005  # density of a slip: one reading in a hundred, spread over two allowances
+_UNEXPLAINED = 5e-4  # density of a neighbouring gap that is off course for reasons of its own
+_UNTOUCHED = 0.01  # chance that a renewal leaves a parameter on its course
+_RATE_SPREAD = 0.4  # between parts
+_LEVELS = np.linspace(0, 1, 6)
+_SAMPLE = 50_000
+
+
+def _bell(distance: Floats, sd: Floats | float) -> Floats:
+    """A normal density with a wider one mixed in."""
+    square = (distance / sd) ** 2
+    return np.asarray((0.9 * np.exp(-square / 2) + 0.05 * np.exp(-square / 8)) / (2.5066 * sd))
+
+
+def _robust_sd(distance: Floats) -> float:
+    return float(np.quantile(np.abs(distance), 0.7) / 1.0364)
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """One parameter's readings, by part and in the order taken."""
+
+    is_restored: bool
+    visit: Ints  # part and step in one rising number
+    usage: Floats
+    wear: Floats
+    follows: Bools  # the reading before is of the same part
+    is_open: Bools  # and no turning is logged in between
+    rates: Floats  # the fleet's, at each of _LEVELS
+    noise: float  # of the difference between two readings
+
+    @property
+    def young_rate(self) -> float:
+        return float(self.rates[0])
+
+    def spread(self, growth: Floats) -> Floats:
+        return np.hypot(self.noise, _RATE_SPREAD * growth)
+
+    def course(self, rows: Ints) -> tuple[Floats, Floats]:
+        """The wear expected over each gap, and the wear beyond that."""
+        before = self.wear[rows - 1]
+        growth = np.interp(before, _LEVELS, self.rates) * (self.usage[rows] - self.usage[rows - 1])
+        return growth, self.wear[rows] - before - growth
+
+    @cached_property
+    def is_suspect(self) -> Bools:
+        growth, excess = self.course(np.arange(len(self.wear)))
+        is_back = excess + growth < -max(2.5 * self.noise, 0.04)
+        is_cut = (excess > 4 * self.spread(growth)) & (not self.is_restored)
+        return np.asarray(self.is_open & (is_back | is_cut) & (self.visit > np.roll(self.visit, 1)))
+
+    def suspects(self) -> Ints:
+        return self.visit[self.is_suspect]
+
+    def spanning(self, visits: Ints) -> tuple[Ints, Ints]:
+        """The visits that fall in an open gap, as places among those given, and those gaps."""
+        rows = np.searchsorted(self.visit, visits)
+        at = np.flatnonzero(np.append(self.is_open, False)[rows])
+        return at, rows[at]
+
+    def log_odds(self, rows: Ints) -> tuple[Floats, Floats]:
+        """For a turning and for a replacement in each gap, against neither."""
+        growth, excess = self.course(rows)
+        neither = _bell(excess, self.spread(growth)) + self._slip_density(rows)
+        # Wear can leap forward, but metal does not come back.
+        neither += np.where(excess > 0, 0.003, 1e-6)
+        fresh = self._landing_density(rows)
+        if self.is_restored:
+            turned = replaced = fresh
+        else:
+            turned, replaced = self._cut_density(excess), fresh * (excess < 0)
+        return np.log(turned / neither + _UNTOUCHED), np.log(replaced / neither + _UNTOUCHED**2)
+
+    def _slip_density(self, rows: Ints) -> Floats:
+        """Either end of the gap is a slip, weighed by how well the readings beyond then agree."""
+        later = np.minimum(rows + 1, len(self.wear) - 1)
+        has_later = self.is_open[later] & (later > rows)
+        end_slipped = self._agreement(
+            self.wear[later], self.usage[later], skipping=rows, to=rows - 1
+        )
+        # A cycle's first reading has only the level of a renewed part before it.
+        first, earlier = rows - 1, np.maximum(rows - 2, 0)
+        is_inside = self.is_open[first]
+        has_start = self.is_restored & (self.follows[first] | (self.usage[first] > 0))
+        start_slipped = self._agreement(
+            np.where(is_inside, self.wear[earlier], 0.0),
+            np.where(self.follows[first], self.usage[earlier], 0.0),
+            skipping=first,
+            to=rows,
+        )
+        start_slipped = np.where(is_inside | has_start, start_slipped, 1.0)
+        return np.asarray(_SLIP * (np.where(has_later, end_slipped, 1.0) + start_slipped))
+
+    def _agreement(self, wear: Floats, usage: Floats, skipping: Ints, to: Ints) -> Floats:
+        """How much better a reading agrees with the far end of a gap than with the near one."""
+
+        def density(rows: Ints) -> Floats:
+            rate = np.interp((wear + self.wear[rows]) / 2, _LEVELS, self.rates)
+            growth = rate * (self.usage[rows] - usage)
+            return _bell(self.wear[rows] - wear - growth, self.spread(growth))
+
+        return density(to) / (density(skipping) + _UNEXPLAINED)
+
+    def _landing_density(self, rows: Ints) -> Floats:
+        """Of the wear found after a renewal: as this depot's renewals leave it, or anywhere."""
+        known = np.flatnonzero(self.follows & (np.diff(self.wear, prepend=0) < -0.4))
+        centre, sd = 0.0, 0.06
+        if len(known) >= 10:
+            left = self.wear[known] - self._regrown(known)
+            centre = float(np.median(left))
+            sd = _robust_sd(left - centre)
+        regrown, wear = self._regrown(rows), self.wear[rows]
+        usual = _bell(wear - centre - regrown, np.hypot(max(sd, self.noise, 0.02), regrown / 2))
+        return np.asarray(0.9 * usual + 0.1 * np.where((wear > -0.2) & (wear < 0.8), 1, 0.05))
+
+    def _regrown(self, rows: Ints) -> Floats:
+        return 0.7 * self.young_rate * (self.usage[rows] - self.usage[rows - 1])
+
+    def _cut_density(self, excess: Floats) -> Floats:
+        """Of the metal that the lathe takes: lognormal, about a tenth of the allowance."""
+        cut = np.maximum(excess, 1e-9)
+        return np.asarray(np.where(excess > 0, _bell(np.log(cut / 0.1), 0.9) / cut, 0.0))
+
+
+def find_gaps(readings: pd.DataFrame, width: int, name: str, parameter: Parameter) -> Gaps | None:
+    """The gaps of one parameter, or None if it has none without a logged turning."""
+    rows = np.flatnonzero((readings["parameter"] == name) & readings["usage"].notna())
+    part, step, turning = (readings[key].to_numpy()[rows] for key in ("part_id", "step", "turning"))
+    follows = np.diff(part, prepend=-1) == 0
+    is_open = follows & (np.diff(turning, prepend=0) == 0)
+    if not is_open.any():
+        return None
+    usage, value = (readings[key].to_numpy("float64")[rows] for key in ("usage", "value"))
+    wear = ((value - parameter.new) / (parameter.limit - parameter.new)).clip(-100, 100)
+    sample = np.flatnonzero(is_open)
+    rates, noise = _usual_course(usage, wear, sample[:: len(sample) // _SAMPLE + 1])
+    visit = part.astype(np.int64) * width + step
+    return Gaps(parameter.restored, visit, usage, wear, follows, is_open, rates, noise)
+
+
+def _usual_course(usage: Floats, wear: Floats, rows: Ints) -> tuple[Floats, float]:
+    """The fleet's rate at each level, and the noise of a gap, with renewals and slips left out."""
+    run, gain = usage[rows] - usage[rows - 1], wear[rows] - wear[rows - 1]
+    rate = max(float(np.median(gain[run > 0] / run[run > 0])), 0) if np.any(run > 0) else 0.0
+    distinct = np.diff(np.unique(wear[rows].round(9)))
+    gauge_step = float(np.quantile(distinct, 0.25)) if len(rows) > 3 * len(distinct) > 0 else 0.0
+    excess = gain - rate * run
+    least = max(gauge_step / 2, 0.002)
+    noise = max(1.4826 * float(np.median(np.abs(excess))), least)
+    is_usual = (np.abs(excess) < 4 * np.hypot(noise, rate * run / 2)) & (gain > -max(0.3, least))
+    if not np.any(is_usual & (run > 0)):
+        return np.full(len(_LEVELS), rate), least
+    run, gain, middle = run[is_usual], gain[is_usual], (wear[rows] - gain / 2)[is_usual]
+    rate, lean = max(gain.sum() / run.sum(), 0), 5 * run.mean()
+    band = np.rint(middle.clip(0, 1) * (len(_LEVELS) - 1)).astype(np.int64)
+    gained, ran = (np.bincount(band, each, len(_LEVELS)) for each in (gain, run))
+    rates = np.maximum((gained + rate * lean) / (ran + lean), 0)
+    return rates, max(_robust_sd(gain - rates[band] * run), least)

@@ -1,0 +1,128 @@
+"""A Kalman filter over all paths at once, for the true dose and the drift of its rate.
+
+A path's own rate enters linearly, so the filter carries it as an unknown: each prediction is
+`known + loading * rate`, and the rate is settled afterwards together with those of the part's
+other cycles and of its vehicle (the augmented filter of de Jong, 1991).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railwear.models.arrays import Floats
+from railwear.models.wear.individual.law import Law, Slot
+from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.records import Start
+
+_JUMP_VARIANCE = 1.0
+_SWERVE_SPREAD = 3.0  # times the path's rate
+
+
+@dataclass(frozen=True)
+class Guess:
+    """By path: the present estimates, about which the model is made linear."""
+
+    log_rate: Floats
+    rate: Floats  # the mean, a little above exp(log_rate)
+    age: Floats  # at the first row, estimated where it is unknown
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """What the filter found; the first axis runs over the law's trials."""
+
+    dose: Floats  # by row: the reading as a dose
+    slope: Floats  # dose per unit of level, there
+    tick: Floats  # clock time since the previous row
+    surprise: Floats  # dose less its prediction at a rate of zero
+    loading: Floats
+    variance: Floats  # of the prediction, with the gauge's
+    gain: Floats  # for dose and rate, on an axis before the trials
+    score: Floats  # by path: the log-likelihood of its rate is score r - information r² / 2
+    information: Floats
+    final: Floats  # dose, rate, the loading of each, and their variances: dose, both, rate
+
+
+def guess_ages(law: Law, pack: Pack, rate: Floats) -> Floats:
+    """The age at each path's first row; where unknown, the age that its wear suggests."""
+    if not np.isnan(pack.age).any():
+        return pack.age
+    level = np.full(len(pack.paths), law.frame.origin)
+    level[pack.path[pack.is_opening]] = pack.level[pack.is_opening]
+    worn = law.dose(level) - law.start(np.array([Start.NEW]))[0]
+    age = law.clock.inverse(np.maximum(worn, 0) / rate)[0]
+    return np.where(np.isnan(pack.age), age.clip(0.01, 3), pack.age)
+
+
+def fleet_guess(law: Law, pack: Pack) -> Guess:
+    """Every path at the fleet's median rate."""
+    rate = np.full(len(pack.paths), law.rate.item())
+    return Guess(np.log(rate), rate, guess_ages(law, pack, rate))
+
+
+def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float = 0.0) -> Filtered:
+    """Filter every path. `rate_variance` lets each path's rate stray from the unknown one."""
+    count = len(pack.paths)
+    dose, slope = law.dose.with_slope(pack.level)
+    tick = _since_previous(law.clock(guess.age[pack.path] + pack.elapsed), pack)
+    push, q11, q12, q22 = _disturbances(law, pack, guess.rate[pack.path], tick)
+    swerve = pack.is_swerve * (_SWERVE_SPREAD * guess.rate[pack.path]) ** 2
+    noise = law.gauge_variance * slope**2
+    used = pack.is_used.astype(np.float64)
+
+    final = np.zeros((9, len(law.trials), count))
+    final[0], final[4] = law.start(pack.start)
+    final[3], final[6] = 1.0, rate_variance
+    surprise, loading, variance = np.empty((3, *dose.shape))
+    gain = np.empty((2, *dose.shape))
+    for step in pack.steps:
+        a1, a2, h1, h2, p11, p12, p22, score, information = final[..., : step.stop - step.start]
+        dt = tick[:, step]
+        p22 += swerve[step]
+        p11 += dt * p12
+        p12 += dt * p22
+        p11 += dt * p12 + q11[:, step]
+        p12 += q12[:, step]
+        p22 += q22[:, step]
+        a1 += dt * a2 + push[:, step]
+        u = np.add(h1, dt * h2, out=loading[:, step])
+        v = np.subtract(dose[:, step], a1, out=surprise[:, step])
+        weight = used[step] / np.add(p11, noise[:, step], out=variance[:, step])
+        k1 = np.multiply(p11, weight, out=gain[0, :, step])
+        k2 = np.multiply(p12, weight, out=gain[1, :, step])
+        keep = 1 - k1
+        a1 += k1 * v
+        a2 += k2 * v
+        np.multiply(u, keep, out=h1)
+        h2 -= k2 * u
+        p22 -= k2 * p12
+        p12 *= keep
+        p11 *= keep
+        weight *= u
+        score += weight * v
+        information += weight * u
+    return Filtered(
+        dose, slope, tick, surprise, loading, variance, gain, final[7], final[8], final[:7]
+    )
+
+
+def _since_previous(total: Floats, pack: Pack) -> Floats:
+    """Growth since the previous row; at a first row, since the start where that is known."""
+    growth = total - total.take(pack.before, axis=-1)
+    heads = pack.steps[0]
+    growth[..., heads] = total[..., heads] * (pack.start != Start.UNKNOWN)
+    return growth
+
+
+def _disturbances(law: Law, pack: Pack, rate: Floats, tick: Floats) -> tuple[Floats, ...]:
+    """By row: the mean step from turnings, and the covariance that dose and rate gain."""
+    worn = tick * rate
+    q22 = law.variance(Slot.DRIFT_SD) * worn * rate**2
+    q12 = q22 * tick / 2
+    q11 = law.variance(Slot.SCATTER_SD) * worn + q12 * tick * (2 / 3)
+    q11 += pack.is_jump * _JUMP_VARIANCE
+    if not pack.turning.any():
+        return np.broadcast_to(0.0, tick.shape), q11, q12, q22
+    turnings = np.maximum(_since_previous(pack.turning, pack), 0)
+    q11 += law.variance(Slot.TURNING_SD) * turnings
+    return law.mean(Slot.TURNING_MEAN) * turnings, q11, q12, q22

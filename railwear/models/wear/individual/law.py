@@ -1,0 +1,82 @@
+"""The fleet's parameters: what all its parts have in common."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.individual.curve import AGE_SHAPES, LEVEL_SHAPES, Clock, Dose, Frame
+
+LEAST_NOISE = 1e-4  # of the wear allowance; keeps exact data from making the filter singular
+_UNKNOWN_START = (0.5, 0.6)  # mean and spread of a level about which nothing is known
+
+
+class Slot(IntEnum):
+    """Places in the parameter vector. Spreads are held as logarithms."""
+
+    LOG_RATE = 0
+    VEHICLE_SD = 1  # of the log rate, like the next two
+    PART_SD = 2
+    CYCLE_SD = 3
+    GAUGE_SD = 4
+    SCATTER_SD = 5  # of the wear itself, over a dose of 1
+    DRIFT_SD = 6  # of the log rate within a cycle, over a dose of 1
+    NEW_MEAN = 7
+    NEW_SD = 8
+    RESTORED_MEAN = 9  # counted from NEW_MEAN
+    RESTORED_SD = 10
+    TURNING_MEAN = 11
+    TURNING_SD = 12
+
+
+BY_AGE = slice(len(Slot), len(Slot) + AGE_SHAPES)
+BY_LEVEL = slice(BY_AGE.stop, BY_AGE.stop + LEVEL_SHAPES)
+SHAPES = slice(BY_AGE.start, BY_LEVEL.stop)
+SIZE = SHAPES.stop
+
+
+@dataclass(frozen=True)
+class Law:
+    """Trial values of the parameters, one row a trial. Every result has a row for each trial."""
+
+    frame: Frame
+    trials: Floats
+
+    def mean(self, slot: Slot) -> Floats:
+        return self.trials[:, slot, None]
+
+    def variance(self, slot: Slot) -> Floats:
+        return np.exp(2 * self.trials[:, slot, None])
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.frame, self.trials[:, BY_AGE])
+
+    @cached_property
+    def dose(self) -> Dose:
+        return Dose(self.frame, self.trials[:, BY_LEVEL])
+
+    @property
+    def rate(self) -> Floats:
+        """The median part's dose per unit of the clock."""
+        return np.exp(self.mean(Slot.LOG_RATE))
+
+    @property
+    def log_rate_variance(self) -> Floats:
+        shared = self.variance(Slot.VEHICLE_SD) + self.variance(Slot.PART_SD)
+        return shared + self.variance(Slot.CYCLE_SD)
+
+    @property
+    def gauge_variance(self) -> Floats:
+        return self.variance(Slot.GAUGE_SD) + self.frame.gauge_step**2 / 12 + LEAST_NOISE**2
+
+    def start(self, kind: Ints) -> tuple[Floats, Floats]:
+        """Mean and variance of the dose at which paths of each kind of `Start` begin."""
+        new = self.mean(Slot.NEW_MEAN)
+        unknown = np.ones_like(new) * _UNKNOWN_START
+        mean = np.hstack([new, new + self.mean(Slot.RESTORED_MEAN), unknown[:, :1]])
+        sd = np.hstack([np.exp(self.trials[:, [Slot.NEW_SD, Slot.RESTORED_SD]]), unknown[:, 1:]])
+        low, high = self.dose(mean - sd), self.dose(mean + sd)
+        return ((low + high) / 2)[:, kind], (((high - low) / 2) ** 2)[:, kind]

@@ -1,0 +1,90 @@
+"""The likelihood of a law: each reading, predicted from those before it.
+
+"Before" means earlier on its path, on its part's earlier cycles, and on its vehicle's other
+parts. So the likelihood holds however parts were picked for reprofiling, as long as the choice
+rested on readings.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railwear.models.arrays import Floats
+from railwear.models.wear.individual.kalman import Filtered, Guess, run_filter
+from railwear.models.wear.individual.law import Law, Slot
+from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.rates import Nest, rate_evidence, settle_rates
+
+_OUTLIER = 4.0  # standard scores beyond this count in proportion, not squared
+_TINY = 1e-10
+
+
+@dataclass(frozen=True)
+class Surprises:
+    """By trial and reading: the density is normal in `error`, times `bend`."""
+
+    error: Floats
+    variance: Floats
+    bend: Floats
+
+    def loss(self) -> float:
+        """The first trial's negative log-likelihood, with Huber's tails."""
+        sd = np.sqrt(self.variance[0])
+        score = np.abs(self.error[0]) / sd
+        inner = np.minimum(score, _OUTLIER)
+        return float(np.sum(inner * (score - inner / 2) + np.log(sd / self.bend[0])))
+
+    def score(self, nudge: float) -> tuple[float, Floats, Floats]:
+        """The loss, its gradient and Fisher's information, where later trials are nudged copies."""
+        error, variance = self.error, self.variance
+        sd = np.sqrt(variance[0])
+        score = error[0] / sd
+        pull = score.clip(-_OUTLIER, _OUTLIER)
+        by_mean = (error[1:] - error[0]) / (sd * nudge)
+        by_variance = (variance[1:] - variance[0]) / (variance[0] * nudge)
+        gradient = by_mean @ pull + by_variance @ (1 - pull * score) / 2
+        gradient -= (self.bend[1:] - self.bend[0]) @ (1 / (self.bend[0] * nudge))
+        information = by_mean @ by_mean.T + by_variance @ by_variance.T / 2
+        return self.loss(), gradient, information
+
+
+def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
+    """Compare every used reading with its prediction. Later trials must be near the first.
+
+    The true dose is normal, and the gauge's error is normal in the level. The two are joined by
+    the chord of the curve from prediction to reading, and `bend` makes the result a density that
+    sums to one. With a mere tangent, a sharp enough curve would seem to fit anything.
+    """
+    filtered = run_filter(law, pack, guess)
+    rows = np.flatnonzero(pack.is_used & ~pack.is_opening & ~pack.is_jump)
+    miss, spread = (each.take(rows, axis=1) for each in _misses(law, pack, nest, filtered))
+    slope, expected = filtered.slope.take(rows, axis=1), filtered.dose.take(rows, axis=1) - miss
+    true_variance = np.maximum(spread - law.gauge_variance * slope**2, 0)
+    level = law.dose.inverse(expected[:1])[0]
+    dose_there, slope_there = law.dose.with_slope(level)
+    error = pack.level[rows] - level - (expected - dose_there) / slope_there
+    chord = (miss * error + _TINY * slope) / (error**2 + _TINY)
+    true_variance /= chord**2
+    variance = true_variance + law.gauge_variance
+    return Surprises(error, variance, 1 + true_variance / variance * (slope / chord - 1))
+
+
+def _misses(law: Law, pack: Pack, nest: Nest, filtered: Filtered) -> tuple[Floats, Floats]:
+    """Each dose less its prediction, and the variance of that, with the rate learnt on the way."""
+    # Each trial gets its own point of linearisation: with a shared one, a curve could gain
+    # likelihood merely by rescaling the rates.
+    rates = settle_rates(law, nest, filtered)
+    evidence = rate_evidence(law, filtered, rates.log_mean, rates.mean)
+    mean, variance = nest.expect(law, evidence, law.variance(Slot.CYCLE_SD), earlier_only=True)
+    rate = rates.mean * (1 + law.mean(Slot.LOG_RATE) + mean - rates.log_mean)
+    variance = variance * rates.mean**2
+    miss, spread = np.empty((2, *filtered.dose.shape))
+    for step in pack.steps:
+        running, loading = step.stop - step.start, filtered.loading[:, step]
+        rate, variance = rate[:, :running], variance[:, :running]
+        shared = variance * loading
+        miss[:, step] = filtered.surprise[:, step] - rate * loading
+        spread[:, step] = filtered.variance[:, step] + shared * loading
+        gain = shared * pack.is_used[step] / spread[:, step]
+        rate, variance = rate + gain * miss[:, step], variance - gain * shared
+    return miss, spread

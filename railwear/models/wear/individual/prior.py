@@ -1,0 +1,151 @@
+"""A first, rough look at the records: their scales, and where the fit starts.
+
+The priors are wide and scaled to the records, so they matter only for the smallest fleets.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railwear.models.arrays import Bools, Floats
+from railwear.models.wear.individual.curve import Frame
+from railwear.models.wear.individual.law import BY_AGE, BY_LEVEL, SIZE, Slot
+from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.records import Paths, Start
+
+_MAD_TO_SD = 1.4826
+_AGE_SHAPE_SD = (0.6, 1.2, 1.2, 1.0)
+_LEVEL_SHAPE_SD = (0.6, 1.2, 1.0, 0.7)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Independent normal laws for the parameters. One with no spread is not fitted."""
+
+    frame: Frame
+    mean: Floats
+    sd: Floats
+    first: Floats  # where the search starts: generous, so that the first screening is gentle
+    is_start_nominal: bool
+
+
+def usage_unit(paths: Paths) -> float:
+    """About the age of the oldest readings, or 0 where no reading follows any usage."""
+    age = paths.usage + np.repeat(np.nan_to_num(paths.age) - paths.usage[paths.first], paths.length)
+    age = age[np.isfinite(paths.level) & (age > 0)]
+    return float(np.quantile(age, 0.95)) if len(age) else 0.0
+
+
+def choose_prior(pack: Pack, unit: float) -> Prior:
+    """Scale the priors to the packed readings."""
+    fresh = pack.level[is_fresh(pack)]
+    is_nominal = len(fresh) >= 3 and np.mean(fresh == np.median(fresh)) > 0.9
+    origin = float(np.median(fresh)) if len(fresh) >= 3 else 0.0
+    growth, usage, turnings = _increments(pack, origin)
+    rate, spread = _rough_rate(growth[turnings == 0], usage[turnings == 0])
+    frame = _frame(pack, unit, origin, spread)
+    spread = max(spread, frame.gauge_step / 2, 1e-3 * frame.middle_wear)
+    rate = max(rate, spread / 10)
+    wear = min(rate * frame.middle_age + spread, 1.0)
+    cut = (growth - rate * usage)[turnings == 1]
+    cut_mean, cut_sd = (np.median(cut), _spread(cut) + spread) if len(cut) else (0.0, 0.1)
+
+    mean, sd = np.zeros((2, SIZE))
+    for slot, law in {
+        Slot.LOG_RATE: (np.log(rate), 2.0),
+        Slot.VEHICLE_SD: (np.log(0.15), 0.8),
+        Slot.PART_SD: (np.log(0.17), 0.8),
+        Slot.CYCLE_SD: (np.log(0.12), 0.8),
+        Slot.GAUGE_SD: (np.log(spread / 2), 1.2),
+        Slot.SCATTER_SD: (np.log(0.05 * np.sqrt(wear)), 1.2),
+        Slot.DRIFT_SD: (np.log(0.08), 1.0),
+        Slot.NEW_MEAN: (origin, 0.0 if is_nominal else 0.05 * wear + spread / 2),
+        Slot.NEW_SD: (np.log(1e-4), 0.0) if is_nominal else (np.log(spread / 4), 1.2),
+        Slot.RESTORED_MEAN: (0.0, 0.0 if is_nominal else 0.05),
+        Slot.RESTORED_SD: (np.log(1e-4), 0.0) if is_nominal else (np.log(0.02), 1.2),
+        Slot.TURNING_MEAN: (cut_mean, cut_sd),
+        Slot.TURNING_SD: (np.log(cut_sd + abs(cut_mean) / 4), 0.7),
+    }.items():
+        mean[slot], sd[slot] = law
+    sd[BY_AGE], sd[BY_LEVEL] = _AGE_SHAPE_SD, _LEVEL_SHAPE_SD
+    sd[_unseen(pack)] = 0.0
+    first = mean.copy()
+    first[[Slot.GAUGE_SD, Slot.NEW_SD, Slot.RESTORED_SD]] = np.log([spread, 0.05, 0.08])
+    first[[Slot.PART_SD, Slot.DRIFT_SD]] = np.log([0.35, 0.3])
+    return Prior(frame, mean, sd, np.where(sd > 0, first, mean), bool(is_nominal))
+
+
+def is_fresh(pack: Pack) -> Bools:
+    """Readings taken at the very start of a cycle."""
+    is_at_start = (pack.age == 0) & (pack.start != Start.UNKNOWN)
+    return np.asarray(pack.is_reading & is_at_start[pack.path] & (pack.elapsed == 0))
+
+
+def without_nominal_starts(pack: Pack, prior: Prior) -> Pack:
+    """Starting values copied from the drawing were not measured: they would flatter the gauge."""
+    if not prior.is_start_nominal:
+        return pack
+    is_copied = is_fresh(pack) & (pack.level == prior.frame.origin)
+    return replace(pack, is_reading=pack.is_reading & ~is_copied)
+
+
+def _unseen(pack: Pack) -> Bools:
+    """Parameters on which these records have no bearing."""
+    unseen = np.zeros(SIZE, dtype=bool)
+    has_turnings = pack.turning.any()
+    unseen[[Slot.NEW_MEAN, Slot.NEW_SD]] = np.all(pack.start == Start.UNKNOWN)
+    unseen[[Slot.RESTORED_MEAN, Slot.RESTORED_SD]] = not np.any(pack.start == Start.RESTORED)
+    unseen[[Slot.TURNING_MEAN, Slot.TURNING_SD]] = not has_turnings
+    unseen[BY_AGE] = has_turnings or np.mean(np.isfinite(pack.age)) < 0.1
+    unseen[BY_LEVEL] = has_turnings
+    return unseen
+
+
+def _increments(pack: Pack, origin: float) -> tuple[Floats, Floats, Floats]:
+    """Wear, usage and turnings between neighbouring readings, and from known starts."""
+    is_head = pack.before == np.arange(len(pack.rows))
+    growth = pack.level - np.where(is_head, origin, pack.level[pack.before])
+    usage = np.where(is_head, pack.age[pack.path], pack.elapsed - pack.elapsed[pack.before])
+    turnings = pack.turning - np.where(is_head, 0, pack.turning[pack.before])
+    is_valid = pack.is_reading & pack.is_reading[pack.before] & ((usage > 0) | (turnings > 0))
+    is_valid &= ~is_head | (pack.start != Start.UNKNOWN)[pack.path]
+    return growth[is_valid], usage[is_valid], turnings[is_valid]
+
+
+def _spread(values: Floats) -> float:
+    """A standard deviation that ignores slips, and survives a gauge that mostly repeats itself."""
+    distance = np.abs(values - np.median(values))
+    return float(max(_MAD_TO_SD * np.median(distance), np.quantile(distance, 0.8) / 1.2816))
+
+
+def _rough_rate(growth: Floats, usage: Floats) -> tuple[float, float]:
+    """The fleet's rate with slips clipped, and the spread of an increment about it."""
+    if not len(growth):
+        return 0.0, 0.0
+    rate = float(np.median(growth / usage))
+    for _ in range(3):
+        residual = growth - rate * usage
+        spread = _spread(residual)
+        rate += residual.clip(-3 * spread, 3 * spread).sum() / usage.sum()
+    return rate, spread
+
+
+def _frame(pack: Pack, unit: float, origin: float, spread: float) -> Frame:
+    level = pack.level[pack.is_reading]
+    age = (np.nan_to_num(pack.age)[pack.path] + pack.elapsed)[pack.is_reading]
+    return Frame(
+        unit=unit,
+        origin=origin,
+        middle_age=max(float(np.quantile(age, 0.75)), 0.05),
+        middle_wear=float(np.clip(np.quantile(level, 0.75) - origin, 0.02, 1)),
+        blur=float(np.clip(spread / 2, 0.01, 0.2)),
+        gauge_step=_gauge_step(level),
+    )
+
+
+def _gauge_step(level: Floats) -> float:
+    """The usual gap between distinct readings, where they repeat enough to show a grid."""
+    distinct = np.unique(level.round(9))
+    if len(distinct) < 3 or len(level) < 3 * len(distinct):
+        return 0.0
+    return float(np.quantile(np.diff(distinct), 0.25))

@@ -1,0 +1,139 @@
+"""Each path's log rate, as the sum of a fleet, a vehicle, a part and a cycle effect.
+
+A path's readings are normal in its rate, and the effects in the rate's logarithm. The two are
+joined by making the exponential linear about the path's present estimate, and repeating
+(Lindstrom and Bates, 1990). The nested normal model that results is solved exactly by sums.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.individual.kalman import (
+    Filtered,
+    Guess,
+    fleet_guess,
+    guess_ages,
+    run_filter,
+)
+from railwear.models.wear.individual.law import Law, Slot
+from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.records import run_starts
+
+_STRANGER = 3.0  # standard deviations from the fleet, beyond which a path is let go its own way
+
+
+class _Groups:
+    """Runs of neighbouring members."""
+
+    def __init__(self, key: Ints) -> None:
+        is_first = run_starts(key)
+        self.first = np.flatnonzero(is_first)
+        self.group = np.cumsum(is_first) - 1
+
+    def total(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.first, axis=-1)
+
+    def others(self, values: Floats, earlier_only: bool) -> Floats:
+        """For each member, the sum over the rest of its group, or over those before it."""
+        if not earlier_only:
+            return self.total(values).take(self.group, axis=-1) - values
+        before = np.cumsum(values, axis=-1) - values
+        return before - before.take(self.first[self.group], axis=-1)
+
+
+class Nest:
+    """Which paths belong to one part, and which parts to one vehicle."""
+
+    def __init__(self, pack: Pack) -> None:
+        self.order = np.lexsort((pack.paths, pack.vehicle))
+        self.back = np.argsort(self.order)
+        self.parts = _Groups(pack.part[self.order])
+        self.vehicles = _Groups(pack.vehicle[self.order][self.parts.first])
+
+    def expect(
+        self, law: Law, evidence: Floats, own_variance: Floats, earlier_only: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Mean and variance of each path's log rate about the fleet's, from the other paths.
+
+        `evidence` stacks each path's precision-weighted log rate on its precision.
+        """
+        part_variance = law.variance(Slot.PART_SD)
+        of_paths = (evidence / (1 + evidence[1] * own_variance)).take(self.order, axis=-1)
+        of_parts = self.parts.total(of_paths)
+        of_parts /= 1 + of_parts[1] * part_variance
+        mates = self.vehicles.others(of_parts, earlier_only)
+        mean, variance = update(0.0, law.variance(Slot.VEHICLE_SD), mates)
+        mean, variance = update(
+            mean.take(self.parts.group, axis=-1),
+            (variance + part_variance).take(self.parts.group, axis=-1),
+            self.parts.others(of_paths, earlier_only),
+        )
+        return mean.take(self.back, axis=-1), variance.take(self.back, axis=-1) + own_variance
+
+
+def update(mean: Floats | float, variance: Floats, evidence: Floats) -> tuple[Floats, Floats]:
+    """A normal law after evidence (precision times value, and precision)."""
+    shrink = 1 / (1 + variance * evidence[1])
+    return (mean + variance * evidence[0]) * shrink, variance * shrink
+
+
+def rate_evidence(law: Law, filtered: Filtered, log_rate: Floats, rate: Floats) -> Floats:
+    """What each path's own readings say of its log rate, counted from the fleet's."""
+    precision = filtered.information * rate**2
+    offset = log_rate - law.mean(Slot.LOG_RATE)
+    return np.stack([precision * (offset - 1) + filtered.score * rate, precision])
+
+
+@dataclass(frozen=True)
+class Rates:
+    """By trial and path: the log rate given all readings."""
+
+    log_mean: Floats
+    log_variance: Floats
+    part_mean: Floats  # the same without the cycle's own effect: what the next cycle inherits
+    part_variance: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return np.exp(self.log_mean + np.minimum(self.log_variance, 2) / 2)
+
+    @property
+    def variance(self) -> Floats:
+        return np.asarray(self.mean**2 * np.expm1(np.minimum(self.log_variance, 2)))
+
+
+def settle_rates(law: Law, nest: Nest, filtered: Filtered, free_strangers: bool = False) -> Rates:
+    """Find all paths' rates together.
+
+    With `free_strangers`, a path far outside the fleet's spread is neither pulled back to the
+    fleet nor allowed to drag its vehicle along, as if the effects had heavy tails.
+    """
+    fleet, spread = law.mean(Slot.LOG_RATE), law.log_rate_variance
+    own = np.stack([filtered.score, filtered.information])
+    rough = np.maximum(update(law.rate, law.rate**2, own)[0], law.rate / 20)
+    log_rate, rate = np.log(rough), rough
+    own_variance = law.variance(Slot.CYCLE_SD)
+    if free_strangers:
+        gap = (log_rate - fleet) ** 2
+        doubt = 1 / (1 + filtered.information * np.minimum(rough, law.rate * 2) ** 2)
+        excess = gap / (_STRANGER**2 * (spread + doubt)) - 1
+        own_variance = own_variance + gap * excess.clip(0, 1)
+    for damping in (1.0, 1.0, 0.7, 0.7):
+        evidence = rate_evidence(law, filtered, log_rate, rate)
+        expected, leeway = nest.expect(law, evidence, own_variance)
+        mean, variance = update(expected, leeway, evidence)
+        log_rate = log_rate + damping * (fleet + mean - log_rate).clip(-1, 1)
+        rate = np.exp(log_rate + np.minimum(variance, 2) / 2)
+    part = update(expected, leeway - own_variance, evidence / (1 + evidence[1] * own_variance))
+    return Rates(log_rate, variance, fleet + part[0], part[1])
+
+
+def improve_guess(
+    law: Law, pack: Pack, nest: Nest, guess: Guess | None = None, free_strangers: bool = False
+) -> Guess:
+    """One round of filtering and settling, for a law with one trial."""
+    filtered = run_filter(law, pack, guess or fleet_guess(law, pack))
+    rates = settle_rates(law, nest, filtered, free_strangers)
+    return Guess(rates.log_mean[0], rates.mean[0], guess_ages(law, pack, rates.mean[0]))

@@ -1,0 +1,108 @@
+"""Telling a slip of the pen from a part that really changed.
+
+Three things could explain a reading far from its path: the reading alone is wrong, the level
+jumped, or the rate changed. One backward pass gives the test statistic of each at every row
+(de Jong and Penzer, 1998). The best explanation on each path is accepted, and the path is
+looked at again. A jump or a new rate needs two readings that bear it out, so a lone last
+reading can only be doubted, and a run of readings that agree is never thrown away.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railwear.models.arrays import Bools, Floats, Ints
+from railwear.models.wear.individual.kalman import Guess, fleet_guess, guess_ages, run_filter
+from railwear.models.wear.individual.law import Law, Slot
+from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.rates import update
+
+# Squared standard scores that a slip, a jump and a change of rate must pass.
+_HURDLES = np.array([[15.0], [21.0], [19.0]])
+_ROUNDS = 8
+_LEAST_SLIP = 0.004  # of the wear allowance: a gauge's spread is taken as no less than this
+
+
+def screen(law: Law, pack: Pack) -> Pack:
+    """Mark slips, jumps and changes of rate, for a law with one trial."""
+    law, pack = _with_coarse_gauge(law), pack.cleared()
+    marks = np.zeros((3, len(pack.rows)), dtype=bool)
+    is_odd = _best(_evidence(law, pack, fleet_guess(law, pack)), pack)[2]
+    odd, rows = pack, np.arange(len(pack.rows))
+    for _ in range(_ROUNDS + len(pack.steps) // 25):
+        if not is_odd.any():
+            break
+        odd, kept = odd.select(is_odd)
+        rows = rows[kept]
+        kind, row, is_odd = _best(_evidence(law, odd, _own_guess(law, odd)), odd)
+        marks[kind, rows[row]] = True
+        odd = replace(odd, is_slip=marks[0, rows], is_jump=marks[1, rows], is_swerve=marks[2, rows])
+    # A rate that differs from the very start is the path's own rate, not a change.
+    pack = replace(pack, is_slip=marks[0])
+    is_underway = (pack.rank[pack.before] > 1) & (pack.before != np.arange(len(pack.rows)))
+    return replace(pack, is_jump=marks[1], is_swerve=marks[2] & is_underway)
+
+
+def _with_coarse_gauge(law: Law) -> Law:
+    """Never call one step of the gauge, or a trifle, a slip."""
+    trials = law.trials.copy()
+    least = max(law.frame.gauge_step / 4, _LEAST_SLIP * min(1, 2 * law.frame.middle_wear))
+    trials[:, Slot.GAUGE_SD] = np.maximum(trials[:, Slot.GAUGE_SD], np.log(least))
+    return Law(law.frame, trials)
+
+
+def _own_guess(law: Law, pack: Pack) -> Guess:
+    """Fast paths scatter more. Their rate is judged without the last reading, which is on trial."""
+    is_last = pack.is_used & (pack.rank == pack.used[pack.path])
+    earlier = replace(pack, is_slip=pack.is_slip | is_last, is_swerve=np.zeros_like(is_last))
+    filtered = run_filter(law, earlier, fleet_guess(law, pack))
+    own = np.stack([filtered.score, filtered.information])
+    rate = update(law.rate, law.rate**2, own)[0].clip(law.rate, 6 * law.rate)[0]
+    return Guess(np.log(rate), rate, guess_ages(law, pack, rate))
+
+
+def _evidence(law: Law, pack: Pack, guess: Guess) -> Floats:
+    """By explanation and row: its squared standard score, less its hurdle."""
+    # A normal law for the rate that reaches as far as the lognormal one's upper tail.
+    reach = np.expm1(3.5 * np.sqrt(np.minimum(law.log_rate_variance, 1))) / 3.5
+    filtered = run_filter(law, pack, guess, (law.rate * np.maximum(reach, 0.3)) ** 2)
+    weight = pack.is_used / filtered.variance[0]
+    pull = weight * (filtered.surprise - filtered.loading * law.rate)[0]
+    scores, precisions = _smooth(pack, pull, weight, filtered.gain[:, 0], filtered.tick[0])
+    evidence = scores**2 / np.maximum(precisions, 1e-12) - _HURDLES
+    is_borne_out = pack.is_used & (pack.rank < pack.used[pack.path])
+    is_open = np.stack([pack.is_used, is_borne_out & ~pack.is_jump, is_borne_out & ~pack.is_swerve])
+    return np.where(is_open, evidence, -1.0)
+
+
+def _smooth(
+    pack: Pack, pull: Floats, weight: Floats, gain: Floats, tick: Floats
+) -> tuple[Floats, Floats]:
+    """The backward pass: score and information for a shock to each reading, level and rate."""
+    scores, precisions = np.empty((2, 3, len(pull)))
+    state = np.zeros((5, len(pack.paths)))
+    for step in reversed(pack.steps):
+        r1, r2, n11, n12, n22 = state[:, : step.stop - step.start]
+        (k1, k2), dt = gain[:, step], tick[step]
+        nk1, nk2 = n11 * k1 + n12 * k2, n12 * k1 + n22 * k2
+        scores[0, step] = pull[step] - k1 * r1 - k2 * r2
+        precisions[0, step] = weight[step] + k1 * nk1 + k2 * nk2
+        r1 += scores[0, step]
+        n11 += precisions[0, step] - 2 * nk1
+        n12 -= nk2
+        r2 += dt * r1
+        n22 += dt * (2 * n12 + dt * n11)
+        n12 += dt * n11
+        scores[1, step], scores[2, step] = r1, r2
+        precisions[1, step], precisions[2, step] = n11, n22
+    return scores, precisions
+
+
+def _best(evidence: Floats, pack: Pack) -> tuple[Ints, Ints, Bools]:
+    """Each path's best explanation and its row, if any passes; and which paths have one."""
+    kind, row = np.nonzero(evidence > 0)
+    order = np.lexsort((-row, -evidence[kind, row].round(6), pack.path[row]))
+    paths, best = np.unique(pack.path[row[order]], return_index=True)
+    is_odd = np.zeros(len(pack.paths), dtype=bool)
+    is_odd[paths] = True
+    return kind[order[best]], row[order[best]], is_odd
