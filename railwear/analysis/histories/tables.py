@@ -76,6 +76,22 @@ class Group:
     """
 
 
+@dataclass(frozen=True)
+class Draft:
+    """Histories of some of a component's parts, with the renewals on record only."""
+
+    readings: pd.DataFrame
+    """As in `Group`, with stated_age (the feed's `age`) in place of cycle, age and its flag."""
+
+    parts: pd.DataFrame
+    """As in `Group`, with vehicle_class and ending, and without age_since_restored and turning."""
+
+    cycles: pd.DataFrame
+    """As in `Group`, without end_usage and ending."""
+
+    usage: pd.DataFrame
+
+
 LIFE_COLUMNS = (
     "component",
     "vehicle_class",
@@ -98,5 +114,6 @@ LIFE_COLUMNS = (
 )
 """A row of the lives table is a stretch of one part's life under observation."""
 
-USAGE_COLUMNS = ("component", "vehicle", "date", "usage")
-"""A row of the usage table is a vehicle's corrected meter on a day; it never falls."""
+USAGE_COLUMNS = ("component", "vehicle", "part", "date", "usage")
+"""A row of the usage table is a vehicle's corrected meter on a day; it never falls. Where the
+records place a part on no vehicle, `vehicle` is missing and `part` names it instead."""

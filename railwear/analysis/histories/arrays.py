@@ -1,0 +1,80 @@
+"""Small whole-array tools that the history modules share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow
+import pyarrow.compute
+
+from railwear.models.arrays import Bools, Floats, Ints
+
+DAY = 86_400
+NONE = -1
+"""The code of a missing label."""
+
+
+def labels(*columns: pd.Series) -> pd.Index:
+    """The distinct texts of some columns, sorted, so that codes do not depend on row order."""
+    distinct = [pd.Series(column.dropna().unique()).astype("str") for column in columns]
+    return pd.Index(pd.concat(distinct).unique(), dtype="str").sort_values()
+
+
+def codes(column: pd.Series, index: pd.Index) -> Ints:
+    """Each text's place in `index`, or NONE."""
+    text = column.astype("category").cat
+    places = np.append(index.get_indexer(text.categories.astype("str")), NONE)
+    return np.asarray(places[text.codes.to_numpy()], dtype=np.int64)
+
+
+def named(numbers: Any, index: pd.Index) -> pd.Categorical:
+    """The inverse of `codes`. `index` may repeat a text, or lack one."""
+    text = pd.Categorical(pd.Index(index, dtype="str"))
+    return pd.Categorical.from_codes(np.append(text.codes, NONE)[numbers], dtype=text.dtype)
+
+
+def seconds(dates: pd.Series) -> Ints:
+    return np.asarray(dates.to_numpy("datetime64[s]").astype(np.int64))
+
+
+def day_numbers(dates: pd.Series) -> Floats:
+    """Whole days since 1970, NaN where there is no date."""
+    return np.where(dates.isna(), np.nan, seconds(dates) // DAY)
+
+
+def as_dates(days: Any) -> Any:
+    return pd.to_datetime(np.asarray(days, dtype=float), unit="D").as_unit("us").to_numpy()
+
+
+def changes(*columns: Any) -> Bools:
+    """True at the first row, and at each row that differs from the one above in any column."""
+    differs = np.zeros(len(columns[0]), dtype=bool)
+    differs[:1] = True
+    for column in map(np.asarray, columns):
+        differs[1:] |= column[1:] != column[:-1]
+    return differs
+
+
+def ends(*columns: Any) -> Bools:
+    """True at the last row of each run of equal rows."""
+    return np.roll(changes(*columns), -1)
+
+
+def count_within(flags: Any, starts: Bools) -> Ints:
+    """A running total of `flags` that begins again at each of `starts`."""
+    flags = np.asarray(flags, dtype=np.int64)
+    total = np.cumsum(flags)
+    return np.asarray(total - (total - flags)[starts][np.cumsum(starts) - 1])
+
+
+def stack(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate, with no copy where only one frame has rows."""
+    full = [frame for frame in frames if len(frame)] or frames[:1]
+    return full[0].reset_index(drop=True) if len(full) == 1 else pd.concat(full, ignore_index=True)
+
+
+def order_by(*columns: Any) -> Ints:
+    """The rows in sorted order, by the first column first. Faster than `np.lexsort`."""
+    table = pyarrow.table({str(i): np.asarray(column) for i, column in enumerate(columns)})
+    keys = [(name, "ascending") for name in table.column_names]
+    return np.asarray(pyarrow.compute.sort_indices(table, sort_keys=keys), dtype=np.int64)

@@ -1,0 +1,165 @@
+"""Build all of one component's histories, and split them by vehicle class."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.histories import lives as life
+from railwear.analysis.histories.arrays import codes, labels, stack
+from railwear.analysis.histories.dated import dated_histories
+from railwear.analysis.histories.fleet import describe_vehicles
+from railwear.analysis.histories.slots import locate
+from railwear.analysis.histories.stated import stated_histories
+from railwear.analysis.histories.tables import (
+    LIFE_COLUMNS,
+    USAGE_COLUMNS,
+    Draft,
+    Fleet,
+    Group,
+    Records,
+)
+from railwear.config.components import Component
+
+_TEXT = ("vehicle", "position", "part", "depot", "vehicle_class", "component", "mode")
+_TEXT += ("parameter", "stage", "file", "origin", "ending")
+
+
+@dataclass(frozen=True)
+class Histories:
+    groups: Iterator[Group]
+    """Each in the shape of a `Draft`; `finish_group` completes it."""
+    lives: pd.DataFrame
+    usage: pd.DataFrame
+    warnings: pd.DataFrame
+
+
+def build_histories(
+    name: str, component: Component, records: Records, fleet: Fleet, as_of: dt.date
+) -> Histories:
+    inspections, events = records.inspections, records.events
+    vehicles = describe_vehicles(name, component, fleet, as_of)
+    is_stated = _stands_on_stated_ages(records, fleet, component)
+    dated = inspections[~is_stated].reset_index(drop=True) if is_stated.any() else inspections
+    located = locate(dated, events, fleet, vehicles, component)
+    draft, lives, doubts = dated_histories(dated, located, component)
+    all_lives, warnings = [lives], [doubts, _unlisted_positions(located.slots, component)]
+    if is_stated.any():
+        rows = inspections[is_stated].reset_index(drop=True)
+        draft, only_stated = _combine(draft, stated_histories(rows, located.carriers, component))
+        all_lives.append(life.lives_of_running_parts(only_stated))
+    if len(records.lives):
+        # With no events, the feed is the whole story of failures and survivors.
+        from_feed = life.lives_of_feed(records.lives, len(draft.parts))
+        all_lives = [*(all_lives if len(events) else []), from_feed]
+        warnings.append(life.doubt_complete_samples(from_feed))
+        draft = _retire(draft, from_feed.loc[from_feed["failed"], "part"].dropna())
+    notes = pd.concat(warnings, ignore_index=True).assign(component=name)
+    return Histories(
+        groups=_split(name, component, draft),
+        lives=_tidy(stack(all_lives).assign(component=name), LIFE_COLUMNS),
+        usage=_tidy(_in_use(draft).assign(component=name), USAGE_COLUMNS),
+        warnings=notes.assign(message=f"{name}: " + notes["message"].astype("str")),
+    )
+
+
+def _stands_on_stated_ages(records: Records, fleet: Fleet, component: Component) -> pd.Series:
+    """The readings with an `age` that no timeline of events and odometers can take in."""
+    rows = records.inspections
+    has_age = rows["age"].notna()
+    if not has_age.any():
+        return has_age
+    timeline = pd.concat([records.events, rows[~has_age]])
+    is_on_timeline = _is_among(rows, timeline)
+    if component.meter != "date":
+        metered = fleet.meters.loc[fleet.meters[component.meter].notna(), "vehicle"]
+        is_on_timeline &= rows["vehicle"].isna() | (codes(rows["vehicle"], labels(metered)) >= 0)
+    return has_age & (rows["date"].isna() | ~is_on_timeline)
+
+
+def _is_among(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
+    """Whether each row's serial, or its vehicle and position, is also in `others`."""
+
+    def slots(frame: pd.DataFrame) -> pd.Series:
+        return frame["vehicle"].astype("str") + "\0" + frame["position"].astype("str")
+
+    has_serial = rows["part"].astype("str").isin(labels(others["part"]))
+    return has_serial | slots(rows).isin(labels(slots(others)))
+
+
+def _combine(dated: Draft, stated: Draft) -> tuple[Draft, pd.DataFrame]:
+    """Both kinds as one, with each part in service once; and the parts that are only stated."""
+    first = len(dated.parts)
+    readings, parts, cycles = (
+        frame.assign(part_id=frame["part_id"] + first)
+        for frame in (stated.readings, stated.parts, stated.cycles)
+    )
+    is_read = dated.parts["part_id"].isin(dated.readings["part_id"])
+    is_running = dated.parts["in_service"]
+    is_only_stated = ~_is_among(parts, dated.parts[is_read | (dated.parts["usage"] > 0)])
+    has_left = parts["part"].isin(labels(dated.parts.loc[~is_running, "part"]))
+    parts["in_service"] &= ~has_left & ~_is_among(parts, dated.parts[is_read & is_running])
+    is_stand_in = ~is_read & is_running & _is_among(dated.parts, parts[parts["in_service"]])
+    # A part with no class joins no group: its stated twin stands for it.
+    merged = Draft(
+        stack([dated.readings, readings]),
+        stack(
+            [
+                dated.parts.assign(vehicle_class=dated.parts["vehicle_class"].mask(is_stand_in)),
+                parts,
+            ]
+        ),
+        stack([dated.cycles, cycles]),
+        stack([dated.usage, stated.usage]),
+    )
+    return merged, parts[is_only_stated]
+
+
+def _in_use(draft: Draft) -> pd.DataFrame:
+    """The usage of the vehicles that carry this component."""
+    vehicle = draft.usage["vehicle"]
+    return draft.usage[vehicle.isna() | (codes(vehicle, labels(draft.parts["vehicle"])) >= 0)]
+
+
+def _retire(draft: Draft, failed: pd.Series) -> Draft:
+    has_failed = draft.parts["part"].astype("str").isin(failed)
+    parts = draft.parts.assign(
+        in_service=draft.parts["in_service"] & ~has_failed,
+        ending=draft.parts["ending"].mask(has_failed, "failed"),
+    )
+    return replace(draft, parts=parts)
+
+
+def _unlisted_positions(slots: pd.DataFrame, component: Component) -> pd.DataFrame:
+    listed = {position.casefold() for position in component.positions}
+    others = [p for p in labels(slots["position"]) if listed and p.casefold() not in listed]
+    message = (
+        f"the records name positions that the settings do not list: {', '.join(others[:10])}. "
+        "They count as further parts. Correct the records, or add them to `positions`."
+    )
+    return pd.DataFrame({"kind": "unlisted_position", "message": [message] if others else []})
+
+
+def _split(name: str, component: Component, draft: Draft) -> Iterator[Group]:
+    """A part belongs, with all its history, to the class of its latest vehicle."""
+    for vehicle_class in labels(draft.parts["vehicle_class"]):
+        is_member = (draft.parts["vehicle_class"] == vehicle_class).to_numpy(dtype=bool)
+        new_id = np.cumsum(is_member) - 1
+        tables = []
+        for frame in (draft.readings, draft.parts, draft.cycles):
+            rows = frame[is_member[frame["part_id"]]]
+            tables.append(_tidy(rows.assign(part_id=new_id[rows["part_id"]]), tuple(rows.columns)))
+        yield Group(name, vehicle_class, component, *tables)
+
+
+def _tidy(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
+    """Just these columns, with text as sorted categories that are all in use."""
+    frame = frame.reindex(columns=list(columns)).reset_index(drop=True)
+    for column in set(columns) & set(_TEXT):
+        names = labels(frame[column])
+        frame[column] = pd.Categorical.from_codes(codes(frame[column], names), names)
+    if "date" in columns:
+        frame["date"] = frame["date"].astype("datetime64[us]")
+    return frame

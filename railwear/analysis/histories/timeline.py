@@ -1,0 +1,73 @@
+"""The order of things in a slot, which is one position on one carrier.
+
+Every event and reading gets one integer key: its slot, then its second, then a rank that orders
+what shares a second. Sorting by key gives each slot's story, and a search finds what came last.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.histories.arrays import DAY
+from railwear.models.arrays import Ints
+
+SLOT_BITS = 40
+_EPOCH = 1 << 35
+SAME_JOB_DAYS = 7
+"""Records of one job, such as a turning and its measurements, are dated at most this far apart."""
+
+
+class Kind(IntEnum):
+    """What happened. The value is its rank within a second."""
+
+    START = 0
+    BEFORE = 1
+    REPAIRED = 2
+    FAILED = 3
+    REMOVED = 4
+    VACATED = 5  # its serial turned up elsewhere
+    INSTALLED = 6
+    SWAPPED = 7  # another serial turned up here
+    RESTORED = 8
+    READING = 15
+
+
+REPLACEMENTS = (Kind.FAILED, Kind.REMOVED, Kind.VACATED, Kind.INSTALLED, Kind.SWAPPED)
+
+
+def key(slot: Any, second: Any, rank: Any) -> Ints:
+    slot, second, rank = (np.asarray(part, dtype=np.int64) for part in (slot, second, rank))
+    return np.asarray((slot << SLOT_BITS) + ((second + _EPOCH) << 4) + rank)
+
+
+def second_of(keys: Any) -> Ints:
+    return np.asarray(((np.asarray(keys) & ((1 << SLOT_BITS) - 1)) >> 4) - _EPOCH)
+
+
+def with_rank(keys: Any, rank: Kind) -> Ints:
+    return np.asarray((np.asarray(keys, dtype=np.int64) & ~15) + int(rank))
+
+
+def last_before(table: pd.DataFrame, keys: Any) -> Ints:
+    """For each key, the last row of a table sorted by `key` that is not later; else -1."""
+    return np.searchsorted(table["key"].to_numpy(), np.asarray(keys), side="right") - 1
+
+
+def order_events(events: pd.DataFrame) -> pd.DataFrame:
+    """Add `key` and sort. If one of a slot's events of a day has no time, none's time is used."""
+    has_time = events["second"] % DAY != 0
+    all_timed = has_time.groupby([events["slot"], events["day"]]).transform("all").astype(bool)
+    second = events["second"].where(all_timed, events["day"] * DAY)
+    events = events.assign(key=key(events["slot"], second, events["kind"]), is_timed=all_timed)
+    return events.sort_values(["key", "usage", "serial", "age", "mode"], ignore_index=True)
+
+
+def add_events(events: pd.DataFrame, at: pd.DataFrame, kind: Kind, keys: Any) -> pd.DataFrame:
+    """Add events that the records imply, with the slot, day and usage of the rows `at`."""
+    if at.empty:
+        return events
+    implied = at[["slot", "day", "usage"]].assign(key=keys, kind=int(kind), serial=-1)
+    implied = implied.assign(is_timed=False, second=second_of(keys))
+    return pd.concat([events, implied]).sort_values("key", kind="stable", ignore_index=True)
