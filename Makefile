@@ -22,10 +22,11 @@ test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 bench: .venv/installed
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks.speed
 
 docs: .venv/installed
-	$(BIN)/python tests/support/reference.py
+	PYTHONPATH=tests $(BIN)/python -m support.reference
 
 lock: .venv/installed
 	echo uv | $(BIN)/uv pip compile --quiet pyproject.toml - --all-extras --universal \

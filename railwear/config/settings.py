@@ -44,4 +44,8 @@ class Settings(AlertSettings, OperationSettings):
                         f"systems.{name}.series: '{member}' is no component or study; "
                         f"{nearest(member, members)}"
                     )
+            units = {m: self.components[m].unit for m in system.series if m in self.components}
+            if len(set(units.values())) > 1:
+                listed = ", ".join(f"{member} in {unit}" for member, unit in units.items())
+                raise ValueError(f"systems.{name}.series mixes units ({listed}); give them one")
         return self

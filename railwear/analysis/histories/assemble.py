@@ -23,8 +23,8 @@ from railwear.analysis.histories.tables import (
 )
 from railwear.config.components import Component
 
-_TEXT = ("vehicle", "position", "part", "depot", "vehicle_class", "component", "mode")
-_TEXT += ("parameter", "stage", "file", "origin", "ending")
+_TEXT = {"vehicle", "position", "part", "depot", "vehicle_class", "component", "mode"}
+_TEXT |= {"parameter", "stage", "file", "origin", "ending"}
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ def _split(name: str, component: Component, draft: Draft) -> Iterator[Group]:
 def _tidy(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
     """Just these columns, with text as sorted categories that are all in use."""
     frame = frame.reindex(columns=list(columns)).reset_index(drop=True)
-    for column in set(columns) & set(_TEXT):
+    for column in _TEXT.intersection(columns):
         names = labels(frame[column])
         frame[column] = pd.Categorical.from_codes(codes(frame[column], names), names)
     if "date" in columns:

@@ -112,7 +112,8 @@ def _judge(rows: pd.DataFrame, readings: pd.DataFrame, renewals: pd.DataFrame) -
         (pooled.abs() > _CLEAR_MARGIN, pooled > 0),
         (moved != 0, moved > 0),
     ]
-    is_after = np.select(*zip(*evidence, strict=True), default=pooled >= 0)
+    applies, verdicts = zip(*evidence, strict=True)
+    is_after = np.select(applies, verdicts, default=pooled >= 0)
     return pd.Series(np.where(is_after, 1, -1), index=rows.index)
 
 
