@@ -26,10 +26,10 @@ def table(header, rows):
 def warehouse_page():
     sections = [
         f"# Warehouse reference\n\n{NOTICE}",
-        "The views of the `main` schema show the latest complete run. The `history` schema holds the\n"
-        "results of the [kept runs](operating.md), the latest included, under the same names with\n"
-        "`run_id`. The `latest` schema is private. What cannot be estimated is NULL beside a `status`\n"
-        "that says why. [Analysts' guide](analysts.md) shows how to connect, and ten queries.",
+        "The views of the `main` schema show the latest complete run. The `history` schema holds\n"
+        "the results of the [kept runs](operating.md), the latest included, under the same names\n"
+        "with `run_id`. The `latest` schema is private. What cannot be estimated is NULL beside a\n"
+        "`status` that says why. The [analysts' guide](analysts.md) shows how to connect.",
         table(
             ["View", "Holds", "History"],
             [
@@ -90,8 +90,8 @@ def _tables(model, path):
 def settings_page():
     sections = [
         f"# Commands and settings\n\n{NOTICE}",
-        "## Commands\n\n`DIR` is a depot folder, by default the current one. `python -m railwear` is "
-        "the same program.",
+        "## Commands\n\n`DIR` is a depot folder, by default the current one. "
+        "`python -m railwear` is the same program.",
         table(["Command", "Does"], list(_commands())),
         table(
             ["Exit code of `run`", "Meaning"],
