@@ -1,5 +1,19 @@
 """Settings of strength and suspension studies."""
 
-from typing import Any
+from typing import Annotated
 
-Study = dict[str, Any]
+from pydantic import Field
+
+from railwear.config.studies.common import chosen_by
+from railwear.config.studies.strength import (
+    FatigueStudy,
+    ImpactStudy,
+    InterferenceStudy,
+    SuddenStudy,
+)
+from railwear.config.studies.suspension import DamperStudy, SuspensionStudy
+
+_Kinds = (
+    InterferenceStudy | ImpactStudy | SuddenStudy | FatigueStudy | DamperStudy | SuspensionStudy
+)
+Study = Annotated[_Kinds, Field(discriminator="kind"), chosen_by("kind", _Kinds)]

@@ -91,8 +91,8 @@ def safety_factor_moments(strength: Law | Moments, stress: Law | Histogram | Mom
     """The mean (to second order) and standard deviation (to first) of strength / stress.
 
     With v the coefficients of variation, they are (m_R/m_σ)(1 + v_σ²) and
-    (m_R/m_σ) √(v_R² + v_σ²). For a normal stress the standard deviation comes out 3 % low at
-    v_σ = 0.1, and 9 % low at 0.15.
+    (m_R/m_σ) √(v_R² + v_σ²). For a normal stress the standard deviation comes out up to 4 % low
+    at v_σ = 0.1, and 10 % low at 0.15.
     Reference: Kisselyova and others (2025), equations 21 and 22.
     """
     require_positive(**{"the mean strength": strength.mean, "the mean stress": stress.mean})

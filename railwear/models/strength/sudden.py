@@ -52,7 +52,8 @@ class SuddenFailure:
     def first_order_bound(self, hours: ArrayLike) -> Floats:
         """The paper's t·E[ν], an upper bound on Q(t), capped at 1."""
         log_rates, weights = self._parts
-        return np.exp(np.minimum(_log(hours) + logsumexp(log_rates + np.log(weights)), 0))
+        log_bound = _log(hours) + logsumexp(log_rates + np.log(weights))
+        return np.asarray(np.exp(np.minimum(log_bound, 0)))
 
     def resource(self, gamma: ArrayLike) -> Floats:
         """The hours that `gamma` per cent of parts outlast; infinite where beyond 1e304."""
@@ -103,7 +104,7 @@ class SuddenFailure:
 def _log(hours: ArrayLike) -> Floats:
     require_not_negative(hours=hours)
     with np.errstate(divide="ignore"):
-        return np.log(np.asarray(hours, dtype=float))
+        return np.asarray(np.log(hours), dtype=float)
 
 
 def _crossings(log_hours: Floats, log_rates: Floats) -> Floats:

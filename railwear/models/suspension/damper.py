@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import exp, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,7 +103,7 @@ def identify_damper(
         time,
         damping,
         corner,
-        fitted=damper_response(rig.omega / (2 * np.pi), np.exp(log_stiffness), np.exp(log_time)),
+        fitted=damper_response(rig.omega / (2 * np.pi), exp(log_stiffness), exp(log_time)),
         r_squared=float(1 - misfit.var() / max(rig.log_modulus.var(), _LEAST_NOISE**2)),
         modulus_error=float(misfit.std()),
         phase_error=measured.phase_error(log_time),
@@ -163,10 +164,10 @@ class _Rig:
             _, modulus, phase = rig.misfits(log_time)
             # ln K costs the modulus one degree of freedom; the two kinds share that of ln T.
             free = modulus.size - (1.5 if phase.size else 2)
-            of_phase = np.sqrt(phase @ phase / (phase.size - 0.5)) if phase.size >= 3 else 0.1
+            of_phase = sqrt(phase @ phase / (phase.size - 0.5)) if phase.size >= 3 else 0.1
             rig = replace(
                 rig,
-                modulus_noise=max(np.sqrt(modulus @ modulus / free), _LEAST_NOISE),
+                modulus_noise=max(sqrt(modulus @ modulus / free), _LEAST_NOISE),
                 phase_noise=max(of_phase, _LEAST_NOISE),
             )
         return rig, rig._best_log_time()

@@ -24,7 +24,9 @@ def dynamic_stiffness(
     Reference: Kisselyova and others (2025), equation 24.
     """
     omega = 2 * np.pi * np.asarray(frequency, dtype=float)
-    beside, first, second = (np.add(k, 1j * omega * beta) for k, beta in (parallel, *series))
+    beside, first, second = (
+        np.add(k, 1j * np.multiply(omega, beta)) for k, beta in (parallel, *series)
+    )
     total = first + second
     return np.asarray(beside + first * second / np.where(total == 0, 1, total))
 

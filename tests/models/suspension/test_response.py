@@ -51,7 +51,7 @@ def test_a_linear_vehicle_agrees_with_a_run_in_time():
 def test_linearised_friction_agrees_with_stick_slip_in_time(vehicle):
     histories, found = simulate_ride(vehicle, 4e-6, 100), ride(vehicle, Track(4e-6, 100))
     ratios = {name: found.sd[name] / history.std() for name, history in histories.items()}
-    assert 0.65 < ratios.pop("bogie_acceleration", 0.8) < 1
+    assert 5 / 6 < ratios.pop("bogie_acceleration", 0.9) < 1
     assert list(ratios.values()) == pytest.approx([1] * len(ratios), abs=0.1)
 
 
@@ -80,3 +80,18 @@ def test_friction_that_the_track_cannot_overcome_sticks():
 def test_an_undamped_vehicle_is_refused():
     with pytest.raises(ValueError, match="almost no damping"):
         ride(Vehicle(20, Stage(2400)), TRACK)
+
+
+def test_on_smooth_track_linearised_friction_is_still_within_a_sixth():
+    # The hardest cases: a damper that sticks most of the time, and one taken as rigid.
+    for vehicle in (
+        Vehicle(20, Stage(2400, friction=5.4)),
+        Vehicle(16, Stage(2400, friction=5.4), Stage(1000, 60), 4),
+    ):
+        histories, found = (
+            simulate_ride(vehicle, 4.032e-7, 100),
+            ride(vehicle, Track(4.032e-7, 100)),
+        )
+        moving = set(histories) - {f"{stage}_deflection" for stage in found.stuck}
+        ratios = [found.sd[name] / histories[name].std() for name in moving]
+        assert ratios == pytest.approx([1] * len(moving), abs=1 / 6)
