@@ -1,6 +1,7 @@
 """Accuracy of the section method on simulated fleets: python benchmarks/sections.py [FLEETS]"""
 
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,10 @@ CASES = [  # vehicles, parts on each, shape, law, wear at which a part is remove
 ]
 
 
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
 def resources(fleets: int) -> None:
     print(
         "| Parts | Wear | Rates | Removal | Right trend | Thinning seen | Error 50 | Error 90 |",
@@ -41,14 +46,14 @@ def resources(fleets: int) -> None:
         thinned = np.mean([f.removal_wear is not None for f in fits])
         errors, held = [], []
         for gamma in (50, 90):
-            rows = [f.resource(gamma) for f in fits]
-            table = np.array([(r.resource, r.lower, r.upper) for r in rows], dtype=float)
+            found = [f.resource(gamma) for f in fits]
+            table = np.array([(r.resource, r.lower, r.upper) for r in found], dtype=float)
             estimate, lower, upper = table.T / true_resource(gamma, shape=shape, law=law)
             errors.append(f"{np.nanmedian(estimate) - 1:+.1%}")
             held.append(f"{np.mean((lower <= 1) & ~(upper < 1)):.0%}")
         removal = "yes" if np.isfinite(remove_at) else "no"
         cells = [vehicles * wheels, shape, law, removal, f"{right:.0%}", f"{thinned:.0%}"]
-        print("", *cells, *errors, *held, f"{np.nanmedian(upper - lower):.0%}", "", sep=" | ")
+        row(*cells, *errors, *held, f"{np.nanmedian(upper - lower):.0%}")
 
 
 def pearson(samples: int) -> None:
@@ -61,10 +66,22 @@ def pearson(samples: int) -> None:
             values = np.round(values / step) * step if step else values
             tests = [pearson_test(row[~gross_errors(row)]) for row in values]
             rates.append(f"{np.mean([test.is_normal is False for test in tests]):.1%}")
-        print("", n, *rates, "", sep=" | ")
+        row(n, *rates)
+
+
+def speed() -> None:
+    """CPU time on a large fleet, beside sorting the same readings by part and age."""
+    data = fleet(np.random.default_rng(0), 25_000, remove_at=6.5)
+    started = time.process_time()
+    fit_sections(**data, compare={"depot": data["vehicle"] % 3, "position": data["part"] % 8})
+    fitted = time.process_time()
+    np.lexsort((data["age"], data["part"]))
+    ratio = (fitted - started) / (time.process_time() - fitted)
+    print(f"\n{len(data['age']):,} readings: {fitted - started:.1f} s, {ratio:.1f} times a sort")
 
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     resources(count)
     pearson(10 * count)
+    speed()

@@ -67,7 +67,7 @@ class WheelShop:
         worn = (read["flange_thickness"] <= TURN_AT_FLANGE) | (read["tread_wear"] >= TURN_AT_TREAD)
         is_served = is_here & (day < -LATHE_QUEUE_DAYS)[:, None]
         target, turned = self._plan_cuts(worn.any(axis=2) & is_served)
-        spent = (turned & (target < SMALLEST_TURNED_DIAMETER)).any(axis=1)
+        spent = np.asarray((turned & (target < SMALLEST_TURNED_DIAMETER)).any(axis=1))
         turned &= is_served & ~spent[:, None]
         logged = turned & (self.rng.random(turned.shape) > UNLOGGED_SHARE)
         self._log_readings(is_here & ~logged, read, "")
@@ -106,7 +106,7 @@ class WheelShop:
         own = np.where(worn, now - cut, now)
         bogie = own.reshape(-1, 2, 2).min(axis=2).repeat(2, axis=1)
         largest = np.minimum(bogie + BOGIE_DIFFERENCE, own.min(axis=1)[:, None] + COACH_DIFFERENCE)
-        turned = worn | ((own > largest) & worn.any(axis=1)[:, None])
+        turned = worn | ((own > largest) & worn.any(axis=1, keepdims=True))
         return np.minimum(now - cut, largest), turned
 
     def _turn(self, axles: Bools, diameter: Floats) -> None:
@@ -119,7 +119,8 @@ class WheelShop:
     def _effects(self, wheelsets: int, sd: float) -> Floats:
         """Factors on the rates of wear, partly shared by the two wheels of an axle."""
         shared = self.rng.normal(0, sd, (wheelsets, 1, 2))
-        return np.exp((shared + self.rng.normal(0, sd, (wheelsets, 2, 2))) / np.sqrt(2))
+        own = self.rng.normal(0, sd, (wheelsets, 2, 2))
+        return np.asarray(np.exp((shared + own) / np.sqrt(2)))
 
     def _fit_new(self, axles: Bools, day: Ints) -> None:
         count = int(axles.sum())

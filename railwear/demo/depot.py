@@ -15,6 +15,7 @@ from railwear.demo.service_cars import (
     simulate_failures,
 )
 from railwear.demo.slips import with_slips
+from railwear.demo.studies import write_studies
 
 SEED = 1
 
@@ -29,7 +30,8 @@ def make_depot(folder: Path, today: datetime.date) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         _dated(table, today).to_csv(path, index=False, lineterminator="\n")
     (folder / "README.txt").write_text(_packaged("README.txt"), encoding="utf-8")
-    (folder / "railwear.toml").write_text(_packaged("settings.toml"), encoding="utf-8")
+    settings = f"{_packaged('settings.toml')}\n{write_studies(folder)}"
+    (folder / "railwear.toml").write_text(settings, encoding="utf-8")
 
 
 def _simulate() -> dict[str, pd.DataFrame]:

@@ -64,4 +64,4 @@ def make_fleet(
 def gauge(rng: np.random.Generator, true: Floats, noise: float, step: float) -> Floats:
     """What an inspector writes down: the true value, with noise, to the gauge's step."""
     read = np.round((true + rng.normal(0, noise, true.shape)) / step) * step
-    return np.round(np.maximum(read, 0.0), 3) + 0.0
+    return np.asarray(np.round(np.maximum(read, 0.0), 3) + 0.0, dtype=np.float64)

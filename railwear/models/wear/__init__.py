@@ -1,5 +1,13 @@
 """Wear: the fleet's resource by age sections, and each part's own forecast."""
 
+from railwear.models.wear.individual import (
+    FleetResource,
+    IndividualModel,
+    PartForecasts,
+    TooFewReadingsError,
+    WearRecords,
+    fit_individual,
+)
 from railwear.models.wear.sections.fit import fit_sections
 from railwear.models.wear.sections.gauge import gross_errors
 from railwear.models.wear.sections.pearson import PearsonTest, pearson_test
@@ -13,11 +21,17 @@ from railwear.models.wear.sections.trends import (
 
 __all__ = [
     "ExponentialTrend",
+    "FleetResource",
+    "IndividualModel",
     "LinearTrend",
+    "PartForecasts",
     "PearsonTest",
     "Resource",
     "SectionFit",
+    "TooFewReadingsError",
+    "WearRecords",
     "fit_exponential_trend",
+    "fit_individual",
     "fit_linear_trend",
     "fit_sections",
     "gross_errors",

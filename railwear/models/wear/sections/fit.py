@@ -204,6 +204,8 @@ def _with_trends(
 def _shared_cautions(fit: SectionFit, units_are_parts: bool) -> list[str]:
     used = [section for section in fit.sections if section.is_used]
     cautions = normality_caution(used)
+    if not any(section.law for section in used):
+        cautions.append("the normal law is assumed: no section is fit to test it")
     if used[0].lost_share is None:
         cautions.append("cannot tell whether removals thinned the sections: parts are read once")
     if len(used) == 2:

@@ -33,7 +33,7 @@ class Sample:
 
     def kept_in(self, section: int) -> Ints:
         first, last = np.searchsorted(self.section, [section, section + 1])
-        return first + np.flatnonzero(self.is_kept[first:last])
+        return int(first) + np.flatnonzero(self.is_kept[first:last])
 
     def scores(self, sections: Bools) -> tuple[Ints, Floats]:
         """The members of those sections that have scatter, and how many σ each is off the mean."""

@@ -28,7 +28,7 @@ class Thinning:
 
     def is_thinned(self, n: Ints) -> Bools:
         """A loss matters once its bias rivals the sampling error of sections of size `n`."""
-        return self.lost > np.clip(0.2 / np.sqrt(n.max()), 0.002, 0.02)
+        return np.asarray(self.lost > np.clip(0.2 / np.sqrt(n.max()), 0.002, 0.02))
 
 
 @dataclass(frozen=True)
