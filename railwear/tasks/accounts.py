@@ -1,0 +1,82 @@
+"""Account for every file and row: the views of the ledger, and what a person should hear of."""
+
+import json
+from collections.abc import Iterator
+
+import pandas as pd
+
+from railwear.analysis.results import to_tables
+from railwear.schemas.fields import Results
+from railwear.tasks.digest import digest
+from railwear.tasks.doubts import Doubt, doubts_about_records, records_ahead, rows
+from railwear.tasks.inbox import Survey
+from railwear.tasks.run import Run
+from railwear.warehouse import ledger
+
+_ROUTINE_NOTES = ("passed_over", "not_measured", "skipped", "unused_columns")
+_WAITING = "it was still being written, so it waits for the next run."
+_COUNTS = ("rows_read", "rows_accepted", "rows_duplicate", "rows_rejected")
+
+
+def give_account(run: Run, survey: Survey, state: str) -> None:
+    files = _files(run, survey)
+    refused = files[(files["status"] == "refused") & files["in_inbox"]]
+    run.problems += [f"Refused {row.file}: {row.message}" for row in refused.itertuples()]
+    doubts = [*_doubts_about_files(files), *records_ahead(run.store, run.today)]
+    run.add({"files": files, "warnings": pd.DataFrame(doubts)})
+    bundle = digest("ledger", state)
+    if not run.reuse(bundle):
+        results = _rows(run, files)
+        run.keep(to_tables(results), bundle)
+        run.remarks += _corrections(results["set_aside_records"], run.run_id)
+
+
+def _files(run: Run, survey: Survey) -> pd.DataFrame:
+    files = ledger.files(run.store)
+    files["notes"] = [json.loads(notes) for notes in files["notes"]]
+    files["message"] = [
+        refusal if isinstance(refusal, str) else "; ".join(text for _, text in notes) or None
+        for refusal, notes in zip(files["refusal"], files["notes"], strict=True)
+    ]
+    outside = [(name, "refused", why) for name, why in survey.unreadable.items()]
+    outside += [(name, "waiting", _WAITING) for name in survey.waiting]
+    if not outside:
+        return files
+    uncopied = pd.DataFrame(outside, columns=["file", "status", "message"])
+    uncopied = uncopied.assign(in_inbox=True, **dict.fromkeys(_COUNTS, 0))
+    return pd.concat([files, uncopied], ignore_index=True)
+
+
+def _doubts_about_files(files: pd.DataFrame) -> Iterator[Doubt]:
+    for row in files.itertuples():
+        if row.status in ("unclaimed", "waiting") and row.in_inbox:
+            yield Doubt(f"{row.status}_file", f"{row.file}: {row.message}", row.file)
+        if row.status != "loaded":
+            continue
+        if isinstance(row.refusal, str):
+            message = (
+                f"{row.file}: its rows count as they were first read, or `railwear retract` takes "
+                f"them out. With the present settings, {row.refusal}"
+            )
+            yield Doubt("kept_as_read", message, row.file)
+        for kind, text in row.notes:
+            if kind not in _ROUTINE_NOTES:
+                yield Doubt(kind, f"{row.file}: {text}", row.file)
+
+
+def _rows(run: Run, files: pd.DataFrame) -> Results:
+    rejected, aside = ledger.rejections(run.store), ledger.set_aside(run.store)
+    loaded = files.loc[files["status"] == "loaded", "version"]
+    is_open = rejected["version"].isin(loaded) & ~rejected["is_retracted"].astype(bool)
+    return {
+        "rejected_rows": rejected[is_open],
+        "past_rejected_rows": rejected[~is_open],
+        "set_aside_records": aside,
+        "warnings": pd.DataFrame(list(doubts_about_records(run.store, aside))),
+    }
+
+
+def _corrections(aside: pd.DataFrame, run_id: int) -> list[str]:
+    count = int(((aside["why"] == "corrected") & (aside["by_run"] == run_id)).sum())
+    told = f"Corrected: {rows(count)}. The old values are in the view set_aside_records."
+    return [told] if count else []

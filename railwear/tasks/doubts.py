@@ -1,0 +1,126 @@
+"""Warnings about the records as a whole. Each stands for as long as its cause does."""
+
+import datetime as dt
+import shlex
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from railwear.intake import likely_twins
+from railwear.warehouse import keyless, ledger
+from railwear.warehouse.names import IDENTIFIERS
+from railwear.warehouse.store import Store
+
+_MOST_OF_A_KIND = 100
+_RULES = {
+    "inspections": "The one nearer the limit counts",
+    "events": "The one with the greater usage counts",
+    "odometer": "The greater counts",
+    "lives": "A failure counts before a survivor, and then the greater age",
+    "vehicles": "The one with the longer service counts",
+}
+
+
+class Doubt(NamedTuple):
+    """A row of `warnings`."""
+
+    kind: str
+    message: str
+    file: str | None = None
+    line: int | None = None
+    component: str | None = None
+
+
+def rows(count: int) -> str:
+    return f"{count:,} row{'' if count == 1 else 's'}"
+
+
+def doubts_about_records(store: Store, aside: pd.DataFrame) -> Iterator[Doubt]:
+    yield from _conflicts(aside[aside["why"] == "conflict"])
+    yield from _vanished(store)
+    yield from _lives(store)
+    yield from _twins(store)
+
+
+def records_ahead(store: Store, today: dt.date) -> Iterator[Doubt]:
+    for row in ledger.dated_after(store, today).itertuples():
+        message = (
+            f"{row.file} line {row.line}: {row.day} is after today ({rows(row.n)} of this file in "
+            "the future). Such a record is left out until its day. If the date is wrong, correct "
+            "it and retract the vanished row."
+        )
+        yield Doubt("future_date", message, row.file, row.line)
+
+
+def _conflicts(losers: pd.DataFrame) -> Iterator[Doubt]:
+    """One warning for each pair of files, which names the first of their conflicts."""
+    for _, own in losers.groupby(["file", "by_file"], observed=True):
+        row = next(own.itertuples())
+        values = f" ({row.value:g} against {row.by_value:g})" if row.value != row.by_value else ""
+        more = f" {rows(len(own))} conflict in all; see set_aside_records." if len(own) > 1 else ""
+        rule = _RULES["events" if row.feed == "inspections" and not values else row.feed]
+        message = (
+            f"{row.file} line {row.line} disagrees with {row.by_file} line {row.by_line} about "
+            f"{_subject(row)}{values if row.feed == 'inspections' else ''}. {rule}: the latter."
+            f"{more} Correct the wrong one, or retract its line."
+        )
+        yield Doubt("conflict", message, row.file, row.line)
+
+
+def _subject(row: Any) -> str:
+    labels = (row.component, row.vehicle, row.position, row.part, row.parameter, row.event)
+    when = f" on {row.date:%Y-%m-%d}" if pd.notna(row.date) else ""
+    return " ".join(label for label in labels if pd.notna(label)) + when
+
+
+def _vanished(store: Store) -> Iterator[Doubt]:
+    for row in ledger.vanished(store).itertuples():
+        message = (
+            f"{row.file}: {rows(row.n)} vanished when the file was rewritten, and "
+            f"{'it still counts' if row.n == 1 else 'they still count'}. If that is wrong, as "
+            f"after correcting a date, run `railwear retract {shlex.quote(row.file)} --vanished`."
+        )
+        yield Doubt("vanished_rows", message, row.file)
+
+
+def _lives(store: Store) -> Iterator[Doubt]:
+    for row in keyless.shrunken(store).itertuples():
+        message = (
+            f"{row.file} shrank from {row.parts_before:,} to {row.parts:,} lives without `part`, "
+            "and only its latest version counts. If it holds only new lives, put the earlier "
+            "version back under another name."
+        )
+        yield Doubt("lives_shrank", message, row.file)
+    for row in keyless.overlaps(store).itertuples():
+        message = (
+            f"{row.file} overlaps {row.other} in {rows(row.shared)}. Lives without `part` cannot "
+            "be told apart, so all count. If they are the same parts, retract one file."
+        )
+        yield Doubt("lives_overlap", message, row.file)
+    for name in keyless.copies(store):
+        message = (
+            f"{name} is a copy of another file's lives, so they count once. If they are other "
+            "parts, put both lists in one file; if not, retract the copy."
+        )
+        yield Doubt("lives_copy", message, name)
+    for name in ledger.with_lives_and_events(store):
+        message = (
+            f"{name} has both `lives` and `events`, so a part that is in both may count twice. "
+            "Keep each part in one feed."
+        )
+        yield Doubt("lives_and_events", message, component=name)
+
+
+def _twins(store: Store) -> Iterator[Doubt]:
+    for kind in IDENTIFIERS:
+        groups = likely_twins(ledger.identifiers(store, kind))
+        for group in groups[:_MOST_OF_A_KIND]:
+            message = (
+                f"The {kind.replace('_', ' ')} names {' and '.join(map(repr, group))} look alike "
+                "but count as different. If they are one, spell it one way in the files and "
+                "retract the vanished rows."
+            )
+            yield Doubt("likely_twins", message)
+        if more := len(groups[_MOST_OF_A_KIND:]):
+            yield Doubt("likely_twins", f"{more:,} more groups of {kind} names look alike.")

@@ -1,0 +1,82 @@
+"""The records that count, as the analyses receive them."""
+
+import datetime as dt
+import hashlib
+
+import pandas as pd
+import pyarrow
+
+from railwear.schemas.feeds import FEEDS
+from railwear.warehouse.connection import sql
+from railwear.warehouse.names import decoded, fold
+from railwear.warehouse.store import Store
+
+Frames = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
+
+_UP_TO = "(date IS NULL OR date < $as_of::DATE + 1)"
+_PLACE = "version_id AS file, line::BIGINT AS line"
+
+
+def prepare(store: Store) -> None:
+    """Define the temporary views and macros that queries on records use."""
+    store.execute(sql("record_views"))
+
+
+def fingerprint(store: Store, as_of: dt.date) -> str:
+    """A digest of what the loaders return, and of the vehicles' dates that `as_of` has passed."""
+    days = store.execute("FROM record_days WHERE day IS NULL OR day <= ? ORDER BY ALL", [as_of])
+    return hashlib.sha256(repr(days.fetchall()).encode()).hexdigest()[:32]
+
+
+def load_fleet(store: Store, as_of: dt.date) -> Frames:
+    """The vehicles, their meter readings in any feed, and what other feeds say of them."""
+    prepare(store)
+    vehicles = f"SELECT {_columns('vehicles')} FROM current_records WHERE feed = 'vehicles'"
+    meters = f"""
+        SELECT vehicle, date, odometer, hours, (place >> 32)::INTEGER AS file,
+            place & 4294967295 AS line
+        FROM (
+            SELECT vehicle, date, odometer, hours, min(version_id::BIGINT << 32 | line) AS place
+            FROM current_records
+            WHERE vehicle IS NOT NULL AND coalesce(odometer, hours) IS NOT NULL AND {_UP_TO}
+            GROUP BY ALL
+        )
+        ORDER BY place, vehicle, date, odometer, hours"""
+    mentions = f"""
+        SELECT vehicle, component, vehicle_class, depot,
+            min(date) AS first_date, max(date) AS last_date
+        FROM current_records WHERE vehicle IS NOT NULL AND component IS NOT NULL AND {_UP_TO}
+        GROUP BY ALL ORDER BY ALL"""
+    tables = [_table(store, query, as_of=as_of) for query in (meters, mentions)]
+    listed, read, mentioned = decoded(store, [_table(store, vehicles), *tables])
+    return listed, read, mentioned
+
+
+def load_component(store: Store, name: str, as_of: dt.date) -> Frames:
+    """A component's inspections, events and lives, up to the end of `as_of`."""
+    prepare(store)
+    number = store.value(
+        "SELECT name_id FROM names WHERE kind = 'component' AND folded = ?", [name]
+    )
+    queries = (
+        f"SELECT {_columns(feed)}, {_PLACE} FROM current_records "
+        f"WHERE component = $number AND feed = '{feed}' AND {_UP_TO}"
+        for feed in ("inspections", "events", "lives")
+    )
+    inspections, events, lives = decoded(
+        store, (_table(store, query, number=number, as_of=as_of) for query in queries)
+    )
+    listed = store.execute("SELECT position FROM declared_positions WHERE component = ?", [name])
+    spelled = {fold(position): position for (position,) in listed.fetchall()}
+    for frame in (inspections, events):
+        places = frame["position"].cat.rename_categories(lambda p: spelled.get(fold(p), p))
+        frame["position"] = places.cat.reorder_categories(places.cat.categories.sort_values())
+    return inspections, events, lives
+
+
+def _columns(feed: str) -> str:
+    return ", ".join(name for name in FEEDS[feed].columns if name != "component")
+
+
+def _table(store: Store, query: str, **parameters: object) -> pyarrow.Table:
+    return store.connection.sql(query, params=parameters).to_arrow_table()
