@@ -1,4 +1,4 @@
-"""Which rows below a header are records, and which of those are malformed."""
+"""Which rows below a header are records, and which are something else."""
 
 import re
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railwear.intake.cells import Grid, Indices, Mask, heading_key
+from railwear.intake.faults import Fault, cut_off, overflowing, unsplit
 from railwear.intake.header import Header
 from railwear.intake.problems import Log, Refusal, counted, quoted, some
 
@@ -20,9 +21,7 @@ _SUMMARY = (
     r"totaal|moyenne|összesen|toplam|jami)([\s:(]|$))"
 )
 _FOOTER_ROWS = 50
-
-Fault = tuple[str, str]
-"""A cause and a reason."""
+_UNIT = re.compile(r"(?i)[(\[]?(mm|km|h|hours|мм|км|ч|[-–—]|[dmy]{2,4}(\W[dmy]{2,4}){2})?[)\]]?")
 
 
 @dataclass(frozen=True)
@@ -42,26 +41,25 @@ def find_body(grid: Grid, header: Header, log: Log, numeric: tuple[str, ...] = (
     """Pass over blank rows, titles, repeated headers, totals and footers, and say so."""
     measures = [c for name, c in header.fields.items() if name in (*_NUMBERS, *numeric)]
     measures += header.measured.values()
+    dated = [column for name, column in header.fields.items() if name in _DATES]
     keep = grid.filled()
+    keep[list(grid.faults)] = True
     _tell(grid, np.flatnonzero(keep[: header.rows.start]), "above the header", log)
     keep[: header.rows.stop] = False
-    for what, find in (
-        ("repeating the header", lambda: _repeated_headers(grid, header, keep)),
-        ("of totals or remarks", lambda: _summaries(grid, header, keep)),
-        ("below the table", lambda: _footers(grid, header, keep, measures)),
-    ):
-        rows = find()
+
+    def pass_over(rows: Indices, what: str) -> None:
         _tell(grid, rows, what, log)
         keep[rows] = False
-    faults = _overflowing(grid, header, keep, measures)
-    faults |= {
-        row: ("malformed line", f"{fault}. Correct the file and run again.")
-        for row, fault in grid.faults.items()
-        if keep[row]
-    }
+
+    pass_over(_legend(grid, header, keep), "of units or column numbers")
+    pass_over(_rulings(grid, keep), "of ruling")
+    pass_over(_repeated_headers(grid, header, keep), "repeating the header")
+    pass_over(_summaries(grid, header, keep), "of totals or remarks")
+    pass_over(_footers(grid, header, keep, measures, dated), "below the table")
+    faults = overflowing(grid, header, keep, measures) | unsplit(grid, keep)
     rows = np.flatnonzero(keep).astype(np.int32)
     if grid.ends_open and len(rows) and rows[-1] == len(grid) - 1:
-        faults |= _cut_off(grid, header, rows, measures, log)
+        faults |= cut_off(grid, header, rows, measures, dated, log)
     return Body(rows, faults)
 
 
@@ -74,6 +72,25 @@ def _tell(grid: Grid, rows: Indices, what: str, log: Log) -> None:
         log.note(
             "passed_over", f"passed over {counted(len(rows), 'line')} {what}: {some(shown)}{more}"
         )
+
+
+def _legend(grid: Grid, header: Header, keep: Mask) -> Indices:
+    """A first row that gives the columns' units, or numbers them as printed forms do."""
+    first = np.flatnonzero(keep[header.rows.stop : header.rows.stop + 1]) + header.rows.stop
+    cells = [cell for row in first for cell in grid.row(int(row)) if cell]
+    counts = len(cells) > 4 and cells == [str(number + 1) for number in range(len(cells))]
+    is_legend = counts or (cells and all(map(_UNIT.fullmatch, cells)))
+    return first if is_legend and header.rows and len(header.columns) > 1 else first[:0]
+
+
+def _rulings(grid: Grid, keep: Mask) -> Indices:
+    """Rows with neither a letter nor a digit, such as a line of dashes."""
+    rows = np.flatnonzero(keep)
+    rows = np.setdiff1d(rows, list(grid.faults), assume_unique=True) if grid.faults else rows
+    for column in grid.columns:
+        if len(rows):
+            rows = rows[~column.take(rows).matching(r"[\pL\pN]")]
+    return rows
 
 
 def _repeated_headers(grid: Grid, header: Header, keep: Mask) -> Indices:
@@ -117,9 +134,11 @@ def _summaries(grid: Grid, header: Header, keep: Mask) -> Indices:
     return np.flatnonzero(found & keep)
 
 
-def _footers(grid: Grid, header: Header, keep: Mask, measures: list[int]) -> Indices:
+def _footers(
+    grid: Grid, header: Header, keep: Mask, measures: list[int], dated: list[int]
+) -> Indices:
     """The last rows, as far up as they hold prose and no figure in a column of figures."""
-    figures = [*measures, *(c for name, c in header.fields.items() if name in _DATES)]
+    figures = measures + dated
     last = np.flatnonzero(keep)[-_FOOTER_ROWS:]
     start = len(last)
     while start and last[start - 1] not in grid.faults:
@@ -140,78 +159,3 @@ def _is_prose(text: str, words: int) -> bool:
     if re.search(r"___|---|===|\*\*\*|[^\W\d]:(\s|$)", text):
         return True
     return len(text.split()) >= words and bool(re.search(r"[^\W\d]{3}", text))
-
-
-def _overflowing(grid: Grid, header: Header, keep: Mask, measures: list[int]) -> dict[int, Fault]:
-    """Rows with more cells than the header, as when a decimal comma splits a number in two."""
-    if grid.widths is None or not keep.any():
-        return {}
-    width = int(grid.widths[header.rows.stop - 1] if header.rows else np.median(grid.widths[keep]))
-    named = max([*header.columns, *(i for i, text in enumerate(header.headings) if text)]) + 1
-    beyond = np.zeros(len(grid), bool)
-    for column in grid.columns[max(width, named) :]:
-        beyond |= column.filled()
-    if grid.separator == ",":
-        suspect = grid.widths > width
-        if header.rows and named < len(grid.columns):
-            suspect |= grid.columns[named].filled()
-        for index in measures if suspect.any() else ():
-            left, right = grid.columns[index : index + 2]
-            split = left.matching(r"^[-+]?\d+$") & right.matching(r"^\d+(\.\d+)?$")
-            beyond |= suspect & split & _is_unusual(grid, keep, named, index)
-    elif grid.separator == " ":
-        beyond |= grid.widths != width
-    return {
-        int(row): (
-            "wrong number of cells",
-            f"the row has {counted(int(grid.widths[row]), 'cell')} and the header has {named}. "
-            f"Put quotes round any cell that holds '{grid.separator}', and run again.",
-        )
-        for row in np.flatnonzero(beyond & keep)
-    }
-
-
-def _is_unusual(grid: Grid, keep: Mask, named: int, column: int) -> Mask:
-    """Rows that are longer than most, or in which `column` runs on under no heading."""
-    assert grid.widths is not None
-    return (grid.widths > np.median(grid.widths[keep])) | (column + 1 == named)
-
-
-def _cut_off(
-    grid: Grid, header: Header, rows: Indices, measures: list[int], log: Log
-) -> dict[int, Fault]:
-    """Report a last line that has no line end and is shorter than those above it."""
-    last, above = int(rows[-1]), rows[-201:-1]
-    advice = "If the file was copied in part, copy it again; if not, end the line with Enter."
-    message = f"{grid.place(last)} has no line end and looks cut off"
-    certain = last in grid.faults
-    if grid.widths is not None and not certain:
-        usual = grid.widths[above].min() if len(above) else grid.widths[header.rows.start]
-        certain = bool(grid.widths[last] < usual)
-        column = int(grid.widths[last]) - 1
-        if not certain and len(above) and column in header.columns:
-            cell = grid.columns[column][last]
-            others = [text for text in grid.columns[column].take(above).array().to_pylist() if text]
-            if not _is_stump(cell, others, column in measures):
-                return {}
-            message += f" at {quoted(cell)}"
-            digits = min(map(_whole_digits, others))
-            certain = column in measures and len(others) >= 5 and _whole_digits(cell) < digits
-        elif not certain:
-            return {}
-    elif not certain:
-        return {}
-    log.note("cut_off", f"{message}, and was {'rejected' if certain else 'read as is'}. {advice}")
-    return {last: ("cut-off line", f"the line looks cut off. {advice}")} if certain else {}
-
-
-def _is_stump(cell: str, others: list[str], is_number: bool) -> bool:
-    if not cell or not others or cell in others:
-        return False
-    if is_number or cell[0].isdigit():
-        return len(cell) < min(map(len, others)) or cell[-1] in ".,"
-    return any(other.startswith(cell) for other in others)
-
-
-def _whole_digits(text: str) -> int:
-    return len(re.split(r"[.,]", text)[0])

@@ -93,7 +93,8 @@ class Cells:
         return self.spelled([change(text) for text in self.texts.to_pylist()])
 
     def trimmed(self) -> Self:
-        return self.spelled(pc.utf8_trim(self.texts, _SPACE))
+        texts = pc.utf8_trim(self.texts, _SPACE)
+        return self if texts.equals(self.texts) else self.spelled(texts)
 
     def used(self) -> Self:
         """The same rows, without the texts that none of them holds."""
@@ -161,7 +162,7 @@ class Grid:
     widths: Indices | None = None
     """How many cells each row of a text file has."""
     faults: dict[int, str] = field(default_factory=dict)
-    """Why a row could not be split into cells, by its index."""
+    """The text of each line that could not be split into cells, by its row."""
     ends_open: bool = False
     """The last line of a text file has no line end."""
     point_is_usual: bool = False
@@ -189,6 +190,9 @@ class Grid:
         mark = self.separator or ","
         cells = [_as_written(column.take(rows).used(), mark) for column in self.columns]
         joined = pc.utf8_rtrim(pc.binary_join_element_wise(*cells, mark), mark)
+        if self.faults:
+            lines = pa.array([self.faults.get(row) for row in rows.tolist()], pa.string())
+            joined = pc.coalesce(lines, joined)
         return pc.utf8_slice_codeunits(joined, 0, 2000)
 
     def place(self, row: Any) -> str:
@@ -200,7 +204,7 @@ def place(sheet: str | None, line: int) -> str:
 
 
 def _as_written(cells: Cells, separator: str) -> pa.Array:
-    texts = pc.replace_substring(cells.texts, STORED, "")
+    texts = pc.replace_substring(pc.utf8_slice_codeunits(cells.texts, 0, 500), STORED, "")
     in_quotes = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
     texts = pc.if_else(pc.match_substring(texts, separator), in_quotes, texts)
     return Cells(cells.codes, texts).array()

@@ -26,7 +26,7 @@ _NEVER = np.datetime64("NaT", "us")
 _FIRST, _LAST = np.datetime64("1901-01-01", "us"), np.datetime64("2200-01-01", "us")
 _SERIAL_ZERO = dt.datetime(1899, 12, 30)
 _LAST_SHORT_YEAR = 2049
-_MAJORITY = 4
+_MAJORITY = 10
 _ISO = r"^(\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?)?$"
 _DAY_AND_TIME = r"(?s)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<time>\d\d?:\d\d.*))?$"
 _CLOCK = re.compile(
@@ -101,11 +101,11 @@ def read_dates(name: str, cells: Cells, stated: str | None, pattern: str | None)
     days, times = Cells.of(parts.field("day")), read_times(Cells.of(parts.field("time")))
     spellings = days.texts.to_pylist()
     dotted_is_month_first = not stated and _mostly_month_first(days)
-    readings = {}
+    readings: dict[str, Moments] = {}
     for order in orders:
         free = bool(stated) or dotted_is_month_first
         found = [_day(text, order, free) for text in spellings]
-        readings[order] = np.array(found, "datetime64[us]")[days.codes] + times
+        readings[order] = np.add(np.array(found, "datetime64[us]")[days.codes], times)
     if pattern:
         exact = _by_pattern(texts, pattern)
         readings = {order: np.where(np.isnat(exact), r, exact) for order, r in readings.items()}

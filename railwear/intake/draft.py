@@ -111,7 +111,7 @@ def _sample(path: Path, name: str, source: Source | None, log: Log) -> _Sample:
     rows = _header_rows(grid)
     headings = [" ".join(" ".join(parts).split()) for parts in stack(grid.rows(np.array(rows)))]
     log.find("header row", grid.place(rows.start))
-    dated = {name: i for i, h in enumerate(headings) if (name := hints.field_of(h, ["date"]))}
+    dated = {key: i for i, h in enumerate(headings) if (key := hints.field_of(h, ["date"]))}
     named = {f"#{i}": i for i, heading in enumerate(headings) if heading}
     body = find_body(grid, Header(rows, headings, dated, named, [], []), Log())
     columns = {}

@@ -7,9 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from railwear.intake.cells import STORED, Cells, Mask, matches, word_key
+from railwear.intake.cells import STORED, Cells, Mask, matches
 
 _LOOK_ALIKES = str.maketrans("авекмнорстухіјѕαβεζηικμνορτυχo", "abekmh0pctyxijsabezhikmn0ptyx0")
+_SPACING = re.compile(r"[\s_\-\u2010-\u2015]")
 # UTF-8 that was once read as cp1252 or cp1251.
 _TWICE_ENCODED = "[ÂÃÄÅÐÑ][^\\x00-\\x7f]|[РС][^\\x00-\\x7f][РС][^\\x00-\\x7f]"
 
@@ -58,6 +59,7 @@ def likely_twins(ids: Iterable[str]) -> list[tuple[str, ...]]:
 
 def _skeleton(name: str) -> str:
     """Runs of digits stay apart, so that 1-12 is no twin of 11-2."""
+    name = unicodedata.normalize("NFKC", name).translate(_LOOK_ALIKES)
     runs = re.findall(r"\d+|\D+", re.sub(r"^(\d+)\.0$", r"\1", name))
-    words = (word_key(run).translate(_LOOK_ALIKES) for run in runs if run.strip(" -_\u00a0–"))
-    return "|".join(word.lstrip("0") if word.isdigit() else word for word in words)
+    words = (run.lstrip("0") or "0" if run.isdigit() else _SPACING.sub("", run) for run in runs)
+    return "|".join(filter(None, words))

@@ -79,7 +79,7 @@ def find_tables(grids: list[Grid], source: Source, wanted: Wanted, log: Log) -> 
     """The table of each sheet that has the wanted columns."""
     headers = [(grid, find_header(grid, wanted)) for grid in _chosen(grids, source, log)]
     if not headers:
-        raise Refusal("it holds no table. Copy it again, or delete it.")
+        raise Refusal("it shows no table. Copy it again, or unhide the sheet that has one.")
     lacking = [(grid, header) for grid, header in headers if header.lacking]
     if len(lacking) == len(headers) or (lacking and _are_named(source, lacking)):
         grid, header = max(lacking, key=lambda pair: len(pair[1].columns))

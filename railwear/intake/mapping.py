@@ -105,7 +105,7 @@ def _cell_at(grid: Grid, address: str, name: str) -> str:
     column = sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters))) - 1
     rows = np.flatnonzero(grid.lines == int(address[len(letters) :]))
     if len(rows) and column < len(grid.columns) and (text := grid.columns[column][rows[0]]):
-        return text
+        return str(text)
     sheet = "" if grid.sheet is None else f" of sheet {quoted(grid.sheet)}"
     raise Refusal(
         f"cell {address}{sheet}, which should hold the {name}, is empty. "

@@ -23,12 +23,16 @@ def _speller(names: Iterable[str]) -> dict[str, str]:
     return {word_key(name): name for name in names}
 
 
+def _spell(known: dict[str, str], text: str) -> str:
+    return known.get(word_key(text)) or known.get(word_key(text.removesuffix(".")), "")
+
+
 def read_components(
     cells: Cells, components: dict[str, Component], rejections: Rejections, log: Log
 ) -> Cells:
     """Components in the settings' spelling; blank where unknown."""
     known = _speller(components)
-    spelled = cells.map(lambda text: text if text in components else known.get(word_key(text), ""))
+    spelled = cells.map(lambda text: text if text in components else _spell(known, text))
     unknown = cells.filled() & ~spelled.filled()
     _count("component", cells.take(unknown), log)
     rejections.add(
@@ -49,9 +53,7 @@ def read_parameters(
 ) -> Cells:
     """Parameters in the settings' spelling; blank where the row's component has no such one."""
     known = {name: _speller(component.parameters) for name, component in components.items()}
-    spelled = combine(
-        [owners, cells], lambda owner, text: known.get(owner, {}).get(word_key(text), "")
-    )
+    spelled = combine([owners, cells], lambda owner, text: _spell(known.get(owner, {}), text))
     unknown = cells.filled() & owners.filled() & ~spelled.filled()
     _count("parameter", cells.take(unknown), log)
     rejections.add(
@@ -78,7 +80,7 @@ def _count(what: str, unknown: Cells, log: Log) -> None:
 def read_words(name: str, cells: Cells, words: tuple[str, ...], rejections: Rejections) -> Cells:
     """An event, stage or status in the feed's own word."""
     known = _speller(words) | {other: w for w in words for other in _SYNONYMS.get(w, ())}
-    spelled = cells.map(lambda text: known.get(word_key(text), ""))
+    spelled = cells.map(lambda text: _spell(known, text))
     rejections.add(
         ~cells.matching(NOTHING) & ~spelled.filled(),
         f"unknown {name}",

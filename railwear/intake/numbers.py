@@ -89,7 +89,8 @@ def read_both_ways(texts: pa.Array, units: str = "") -> dict[str, Floats]:
 
 
 def _tidy(texts: pa.Array, units: str) -> pa.Array:
-    texts = pc.replace_substring_regex(texts, r"^'|^=\"|\"$", "")
+    texts = pc.replace_substring_regex(texts, r"^'|^=\"(.*)\"$", r"\1")
+    texts = pc.if_else(matches(texts, "[０-９]"), pc.utf8_normalize(texts, "NFKC"), texts)
     texts = pc.replace_substring_regex(texts, "[\u00a0\u2009\u202f'’]", " ")
     texts = pc.replace_substring_regex(texts, "^[−–]", "-")
     return pc.replace_substring_regex(texts, rf"(?i) ?({units})\.?$", "") if units else texts
@@ -131,8 +132,8 @@ def _borrowed(column: NumberColumn, shown: set[str], point_is_usual: bool) -> st
     (mark,) = written
     if shown == {_OTHER[mark]}:
         return _OTHER[mark]
-    if mark == "." and point_is_usual and (shown or not column.is_large):
-        return "."
+    if mark == "." and point_is_usual:
+        return None if column.name == "odometer" and column.is_large and not shown else "."
     if column.is_large:
         return None if shown else _OTHER[mark]
     return mark if shown else None

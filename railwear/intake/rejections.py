@@ -30,12 +30,14 @@ class Rejections:
             self.accepted[new] = False
 
     def place(self, record: int) -> str:
-        return self._tables[self._records.tables[record]].grid.place(self._records.rows[record])
+        return self._tables[int(self._records.tables[record])].grid.place(
+            self._records.rows[record]
+        )
 
     def frame(self) -> pd.DataFrame:
         """The rejected records and the malformed rows, in the order of the file."""
         frames = [frame for n in range(len(self._tables)) for frame in self._frames_of(n)]
-        return pd.concat([no_rejections(), *frames], ignore_index=True)
+        return pd.concat(frames, ignore_index=True) if frames else no_rejections()
 
     def _frames_of(self, number: int) -> list[pd.DataFrame]:
         table, frames = self._tables[number], []

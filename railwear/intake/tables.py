@@ -43,7 +43,7 @@ def _read(path: Path, required: tuple[str, ...], optional: tuple[str, ...]) -> p
     wanted = Wanted(
         plain=names,
         lacking=lambda found: [name for name in required if name not in found],
-        units=r"kN|Hz|m|deg|degrees|°",
+        units=r"kN|MPa|Hz|m|s|deg|degrees|°",
     )
     grid, header = _only_table([grid for grid in grids if not grid.hidden], wanted)
     body = find_body(grid, header, log, numeric=names)

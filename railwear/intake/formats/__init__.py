@@ -47,6 +47,9 @@ def open_grids(
         if start.startswith(signature):
             raise Refusal(f"it is {what}")
     data, decoded = to_utf8(path.read_bytes(), encoding, words)
+    data = data.rstrip(b"\0\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     rivals = f" (or {some(decoded.rivals, 5)})" if decoded.rivals else ""
     log.find("encoding", decoded.name + rivals)
     return [_text_grid(data, name, log, words, separator)], decoded
@@ -62,7 +65,7 @@ def _text_grid(
             "it is a web page or XML, whatever its name says. "
             "Open it in a spreadsheet program and save it as xlsx or CSV."
         )
-    if re.match(rb'\s*(\[\s*\{|\{\s*")', data):
+    if re.match(rb'\s*((#|//).*\n\s*){0,20}(\[\s*\{|\{\s*")', data):
         log.find("format", "JSON Lines")
         return read_json_lines(data)
     keys = {heading_key(word) for word in words}

@@ -22,7 +22,6 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spa
 _SMALL, _LARGE = 1 << 14, 1 << 23
 _HEAD_BYTES = 1 << 16
 _LINES_IN_A_CELL = 100
-_OPEN_QUOTE = "a quote is opened and not closed, or the line is too long to split"
 
 
 @dataclass
@@ -36,10 +35,7 @@ class _Block:
 
 
 def read_delimited(data: bytes, separator: str | None, is_heading: Callable[[str], bool]) -> Grid:
-    """Split UTF-8 text. `is_heading` knows the expected headings, which reveal the separator."""
-    data = data.rstrip(b"\0\x1a")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    """Split UTF-8 text with Unix line ends. Headings that `is_heading` knows show the separator."""
     stated = re.match(rb'(?i)"?sep=([\t -/:-@|~^])"?[^\w\n]*\n', data)
     start = stated.end() if stated else 0
     head = data[start : _line_end(data, start + _HEAD_BYTES)].decode().split("\n")
@@ -179,14 +175,14 @@ def _untidy_block(data: bytes, start: int, end: int, mark: str, width: int) -> _
 
 
 def _records(lines: list[str], count: int, mark: str) -> Iterator[tuple[range, list[str], str]]:
-    """The rows that start in the first `count` lines: their lines, cells and fault."""
+    """The rows that start in the first `count` lines: their lines, cells and text if broken."""
     at = 0
     while at < count:
         cells, taken = _split(lines[at], mark), 1
         if cells is None:
             cells, taken = _split_across(lines[at : at + _LINES_IN_A_CELL], mark)
         if cells is None:
-            yield range(at, at + 1), lines[at].split(mark), _OPEN_QUOTE
+            yield range(at, at + 1), lines[at].split(mark), lines[at]
         else:
             yield range(at, at + taken), cells, ""
         at += taken

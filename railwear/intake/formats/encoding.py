@@ -28,6 +28,9 @@ _RARE = ("koi8-u", "iso8859-2", "cp850", "cp852", "mac-roman", "mac-cyrillic")
 _SAMPLE = 1 << 18
 _CHUNK = 1 << 22
 _ASCII = bytes(range(128))
+# A closing mark before a word, a no-break space within one, and the letters that Mac and Windows
+# Cyrillic make of each other's capitals. Serbian has those letters, so its files need the setting.
+_UNLIKELY = re.compile(r"^[–—’”]\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕј]")
 _BESIDE_WORDS = re.compile(r"[\s«»„“”–—’№°]+")
 
 
@@ -150,6 +153,8 @@ def _hits(text: str, keys: set[str]) -> int:
 
 
 def _is_odd(token: str) -> bool:
+    if _UNLIKELY.search(token):
+        return True
     return any(_is_odd_word(word) for word in _BESIDE_WORDS.split(token) if not word.isascii())
 
 

@@ -15,7 +15,6 @@ from railwear.intake.problems import MAX_UNPACKED_BYTES, Refusal, check_size
 
 PARQUET_SIGNATURE = b"PAR1"
 _BATCH = 50_000
-_NOT_JSON = "the line is not one whole JSON object"
 
 
 def read_parquet(path: Path) -> Grid:
@@ -82,15 +81,15 @@ def read_json_lines(data: bytes) -> Grid:
     stream, done = io.BytesIO(data), 0
     while lines := stream.readlines(100 * _BATCH):
         records = [_record(decoder, line.decode()) for line in lines]
-        faults |= {done + i + 1: _NOT_JSON for i, row in enumerate(records) if None in row}
-        names = dict.fromkeys(name or "" for record in records for name in record)
+        faults |= {done + i + 1: row[None] for i, row in enumerate(records) if None in row}
+        names = dict.fromkeys(name for record in records for name in record if name)
         check_size(count, len(names.keys() | pieces.keys()))
         for name in names:
             pieces.setdefault(name, [Cells.same(_text(name), 1), Cells.same("", done)])
         for name, column in pieces.items():
-            column.append(Cells.of([_text(record.get(name or None)) for record in records]))
+            column.append(Cells.of([_text(record.get(name)) for record in records]))
         done += len(records)
-    if faults and not pieces.keys() - {""}:
+    if not pieces:
         raise Refusal("it is not JSON Lines. Write one JSON object on each line, or save as CSV.")
     columns = [Cells.concat(column).trimmed() for column in pieces.values()]
     ends_open = not data.endswith(b"\n")
@@ -106,7 +105,8 @@ def _fraction(text: str) -> str:
 
 def _record(decoder: json.JSONDecoder, line: str) -> dict[str | None, Any]:
     """The line's object; or, if it is none, the line itself under the key None."""
-    if not line.strip():
+    line = line.strip()
+    if not line:
         return {}
     try:
         record = decoder.decode(line)

@@ -1,0 +1,71 @@
+import pytest
+from support.intake import column, inspections, read, rejected
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+def test_unicode_needs_no_setting(encoding):
+    assert column(read(inspections(vehicle=["ЧМЭ3"]).encode(encoding)), "vehicle") == ["ЧМЭ3"]
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Köln Süd", "cp1252"), ("Северное", "cp1251"), ("Нижний Тагил", "cp1251")],
+)
+def test_the_shape_of_words_can_settle_a_code_page(name, page):
+    assert column(read(inspections(depot=[name]).encode(page)), "depot") == [name]
+
+
+@pytest.mark.parametrize(("name", "page"), [("Liège", "cp1252"), ("ЧМЭ3", "cp1251")])
+def test_a_name_in_doubt_is_refused_until_the_encoding_is_set(name, page):
+    content = inspections(vehicle=[name]).encode(page)
+    assert f"'{name}' in {page}" in read(content).refusal and "`encoding`" in read(content).refusal
+    assert column(read(content, source=f'encoding = "{page}"'), "vehicle") == [name]
+
+
+NAMES = {
+    "cp1250 iso8859-2 cp852": ["Plzeň", "Łódź", "Győr", "Břeclav", "Košice", "Poznań Główny"],
+    "cp1251 cp866 koi8-r mac-cyrillic": ["Северное", "ВЛ80с", "ТЧ-1", "южное", "ЧME3", "Орёл"],
+    "cp1252 cp850 mac-roman": ["Köln", "Nîmes", "Århus", "São Bento", "Málaga", "Gießen"],
+    "cp1253": ["Αθήνα", "ΠΕΙΡΑΙΑΣ", "Λάρισα"],
+    "cp1254": ["İzmir", "Eskişehir"],
+    "cp1257": ["Rīga", "Šiauliai"],
+    "cp1251": ["Київ", "Краљево", "Пловдив"],
+    "gbk": ["北京", "上海南"],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [(name, page) for pages, names in NAMES.items() for page in pages.split() for name in names],
+)
+def test_a_name_is_read_rightly_or_not_at_all(name, page):
+    reading = read(inspections(depot=[name]).encode(page))
+    assert reading.rows.depot.tolist() == [name] or "`encoding`" in reading.refusal
+
+
+def test_doubt_in_an_unused_column_does_not_matter():
+    assert column(read(inspections(remark=["Liège"]).encode("cp1252")), "value") == [30.2]
+
+
+@pytest.mark.parametrize("page", ["cp1251", "cp866", "koi8-r"])
+def test_a_heading_from_the_settings_settles_it(page):
+    content = inspections(vehicle=["ЧМЭ3"]).replace("vehicle", "Вагон").encode(page)
+    assert column(read(content, source='columns.vehicle = "Вагон"'), "vehicle") == ["ЧМЭ3"]
+
+
+def test_a_file_saved_anew_as_unicode_overrules_the_setting():
+    for encoding in ("utf-8", "utf-16"):
+        content = inspections(vehicle=["ЧМЭ3"]).encode(encoding)
+        assert column(read(content, source='encoding = "cp1251"'), "vehicle") == ["ЧМЭ3"]
+
+
+def test_a_wrong_setting_is_named():
+    content = inspections(vehicle=["ЧМЭ3"]).encode("cp1251")
+    assert "not in utf-8" in read(content, source='encoding = "utf-8"').refusal
+
+
+def test_a_stray_byte_in_utf8_costs_its_row():
+    content = inspections(vehicle=["ЧМЭ3", "X"]).encode().replace(b"X", b"\xe4")
+    assert rejected(read(content)) == [(3, "garbled name")]
