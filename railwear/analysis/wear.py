@@ -10,6 +10,7 @@ from railwear.analysis.forecast import analyse_forecasts
 from railwear.analysis.histories.cycles import finish_group
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.histories.views import history_views
+from railwear.analysis.plan import plan_group
 from railwear.analysis.results import Tables, check, failure, merge, to_tables
 from railwear.analysis.sections import analyse_sections
 from railwear.models.arrays import Bools
@@ -31,7 +32,8 @@ def analyse_wear(job: WearJob) -> Tables:
     group, notes = finish_group(job.draft)
     sections, is_gross = _attempt("The sections", analyse_sections, group, job)
     forecasts, is_doubtful = _attempt("The forecasts", analyse_forecasts, group, job)
-    results = merge([notes, sections, forecasts])
+    plan = plan_group(group, forecasts.get("remaining"), is_doubtful)
+    results = merge([notes, sections, forecasts, plan])
     if "wear_resource" in results:
         results["wear_resource"] = _prefer_individual(results["wear_resource"])
     return to_tables(results | history_views(group, is_gross, is_doubtful))

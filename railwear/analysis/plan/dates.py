@@ -1,0 +1,91 @@
+"""Turn remaining usage into due dates, and find what stops each part first."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.histories.arrays import changes, order_by
+from railwear.analysis.plan.carriers import carrier_rows
+from railwear.analysis.plan.pace import FASTER, HORIZONS, SLOWER
+from railwear.config.components import Component
+from railwear.models.arrays import Floats, Ints
+
+PART_KEY = ["component", "vehicle_class", "part_id"]
+POINTS = ("p10", "p50", "p90")
+REMAINING = [f"remaining_{point}" for point in POINTS]
+DUE = [f"due_{point}" for point in POINTS]
+_FARTHEST_DAYS = 36_525
+
+
+def days_to_run(usage: Floats, paces: pd.DataFrame, carrier: Ints) -> Floats:
+    """The 10, 50 and 90 % points of the days that it takes to run a usage with these points.
+
+    Usage and pace are independent, so on each side of the median their spreads add in quadrature
+    on the log scale. No usage takes no time; any other takes NaN where there is no pace.
+    """
+    pace = paces["daily_usage"].where(paces["daily_usage"] > 0).to_numpy(float)[carrier]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        days = usage / pace[:, None]
+        for side, sign, columns in ((0, -1, FASTER), (2, 1, SLOWER)):
+            own = np.abs(np.log(days[:, side] / days[:, 1]))
+            error = _error_at(days[:, side], paces[columns].to_numpy(float), carrier)
+            added = np.where(np.isnan(own), error, np.nan_to_num(np.hypot(own, error) - own))
+            days[:, side] *= np.exp(sign * added)
+    return np.where(usage == 0, 0.0, days)
+
+
+def _error_at(days: Floats, errors: Floats, carrier: Ints) -> Floats:
+    place = np.interp(np.nan_to_num(days), HORIZONS, np.arange(len(HORIZONS)))
+    below = np.minimum(place.astype(int), len(HORIZONS) - 2)
+    low, high = errors[carrier, below], errors[carrier, below + 1]
+    return np.asarray(low + (place - below) * (high - low))
+
+
+def add_due_dates(remaining: pd.DataFrame, paces: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `forecasts`. Usage accrues from the day on which it was last known."""
+    carrier, usage = carrier_rows(remaining, paces), remaining[REMAINING].to_numpy(float)
+    days = days_to_run(usage, paces, carrier).round()
+    is_far = days > _FARTHEST_DAYS
+    start = remaining["date"].to_numpy("datetime64[D]")
+    due = start[:, None] + np.where(is_far, np.nan, days).astype("timedelta64[D]")
+    reasons = {
+        "no_dates": np.isnat(start),
+        "no_forecast": np.isnan(usage).all(axis=1),
+        "far_off": is_far.any(axis=1),
+    }
+    statuses = pd.Categorical([*paces["status"], *reasons])
+    row = np.select(list(reasons.values()), list(len(paces) + np.arange(len(reasons))), carrier)
+    dates = dict(zip(DUE, due.T.astype("datetime64[us]"), strict=True))
+    return remaining.assign(**dates, due_status=statuses.take(row))
+
+
+def part_numbers(rows: pd.DataFrame) -> Ints:
+    """A number from 0 for each part that has rows here."""
+    return np.asarray(rows.groupby(PART_KEY, observed=True).ngroup(), dtype=np.int64)
+
+
+def parts_due(
+    forecasts: pd.DataFrame, whole_lives: pd.DataFrame, components: Mapping[str, Component]
+) -> pd.DataFrame:
+    number = part_numbers(forecasts)
+    order = order_by(number, *np.nan_to_num(forecasts[REMAINING].to_numpy(float), nan=np.inf).T)
+    parts = forecasts.take(order[changes(number[order])]).reset_index(drop=True)
+    parts[REMAINING + DUE] = forecasts[REMAINING + DUE].groupby(number).min()
+    parts = parts.merge(_parameters(components), how="left", on=["component", "parameter"])
+    parts = parts.merge(whole_lives, how="left", on=PART_KEY)
+    must_go = ~parts["restored"] | (parts["turnings_left"] == 0)
+    parts["action"] = pd.Categorical.from_codes(
+        np.select([must_go, parts["is_ever_restored"].eq(True)], [0, 1], -1), ["replace", "restore"]
+    )
+    of_parameter = ["parameter", "last_value", "value", "limit_value", "action"]
+    parts.loc[parts["remaining_p10"].isna(), of_parameter] = np.nan
+    return parts.sort_values(["due_p10", "remaining_p10"], kind="stable")
+
+
+def _parameters(components: Mapping[str, Component]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"component": name, "parameter": key, "limit_value": each.limit, "restored": each.restored}
+        for name, component in components.items()
+        for key, each in component.parameters.items()
+    )
