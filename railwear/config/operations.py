@@ -1,26 +1,86 @@
 """Settings for running unattended."""
 
-from pydantic import Field
+import datetime as dt
+import re
+from zoneinfo import ZoneInfo, available_timezones
 
-from railwear.config.base import Section
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator
+
+from railwear.config.base import Section, nearest
+
+_CRON_FORM = 'write minute, hour, day, month and weekday, such as "0 2 * * *" for 02:00 each night'
+_SCHEDULER = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:]+\]):(\d{1,5})")
 
 
 class Schedule(Section):
-    """When `railwear serve` runs the job."""
+    """When `railwear serve` runs the job, and where "today" is."""
 
-    cron: str = Field("0 2 * * *", description="A five-field cron expression.")
-    timezone: str | None = Field(None, description="The depot's time zone; else the machine's.")
+    cron: str = Field(
+        "0 2 * * *", description="A cron expression: minute, hour, day, month, weekday."
+    )
+    timezone: str | None = Field(
+        None,
+        description="The depot's time zone, such as `Europe/Sofia`, for the schedule and for "
+        "today's date. By default, the machine's.",
+    )
+
+    @field_validator("cron")
+    @classmethod
+    def _check_cron(cls, cron: str) -> str:
+        fields = cron.split()
+        if len(fields) != 5:
+            raise ValueError(f"this needs five fields; {_CRON_FORM}")
+        try:
+            next(CronSim(cron, dt.datetime(2000, 1, 1)))
+        except CronSimError as error:
+            raise ValueError(f"{str(error).lower()}; {_CRON_FORM}") from None
+        except StopIteration:
+            raise ValueError(f"this time never comes; {_CRON_FORM}") from None
+        return " ".join(fields)
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str | None) -> str | None:
+        if name is not None and name not in (known := available_timezones()):
+            raise ValueError(f"'{name}' is no time zone; {nearest(name, sorted(known))}")
+        return name
+
+    def today(self) -> dt.date:
+        return dt.datetime.now(ZoneInfo(self.timezone) if self.timezone else None).date()
 
 
 class History(Section):
     """How long the results of earlier runs are kept. Records are never pruned."""
 
-    keep_runs: int = Field(14, ge=1, description="The latest runs to keep.")
-    keep_months: int = Field(12, ge=0, description="Months whose last run is also kept.")
+    keep_runs: int = Field(
+        14, ge=1, le=100_000, strict=True, description="The latest runs whose results are kept."
+    )
+    keep_months: int = Field(
+        12,
+        ge=0,
+        le=100_000,
+        strict=True,
+        description="The latest months whose last run is kept as well.",
+    )
 
 
 class OperationSettings(Section):
     """Top-level keys about running unattended."""
 
-    schedule: Schedule = Schedule()
-    history: History = History()
+    schedule: Schedule = Field(Schedule(), description="When `railwear serve` runs the job.")
+    history: History = Field(History(), description="How long earlier results are kept.")
+    dask_scheduler: str | None = Field(
+        None,
+        description="The address of a Dask scheduler, such as `tcp://10.0.0.5:8786`, whose "
+        "workers then do the fitting. Needs the extra `railwear[dask]`.",
+    )
+
+    @field_validator("dask_scheduler")
+    @classmethod
+    def _check_scheduler(cls, address: str | None) -> str | None:
+        if address is not None:
+            match = _SCHEDULER.fullmatch(address)
+            if not match or not 0 < int(match[1]) < 2**16:
+                raise ValueError('write an address with its port, such as "tcp://10.0.0.5:8786"')
+        return address

@@ -15,10 +15,13 @@ class BusyError(RailwearError):
 
 
 @contextmanager
-def hold(path: Path, refusal: str) -> Iterator[None]:
-    """Hold a lock that the operating system releases however the process ends."""
+def hold(path: Path, refusal: str, patience: float = 0) -> Iterator[None]:
+    """Hold a lock that the operating system releases however the process ends.
+
+    Raises `BusyError` if it is still taken after `patience` seconds.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(path, blocking=False, thread_local=False)
+    lock = FileLock(path, timeout=patience, thread_local=False)
     try:
         lock.acquire()
     except Timeout:
@@ -29,12 +32,20 @@ def hold(path: Path, refusal: str) -> Iterator[None]:
         lock.release()
 
 
+def is_held(path: Path) -> bool:
+    try:
+        with hold(path, ""):
+            return False
+    except BusyError:
+        return True
+
+
 @contextmanager
-def depot_lock(depot: Depot) -> Iterator[None]:
-    """Hold the depot's lock, which guards the store, or raise `BusyError` at once."""
+def depot_lock(depot: Depot, patience: float = 0) -> Iterator[None]:
+    """Hold the depot's lock, which guards the store, or raise `BusyError`."""
     refusal = (
         f"Another railwear run is already in progress in {depot.root} and holds its lock. "
         "Nothing was changed. Try again when it has finished."
     )
-    with hold(depot.private / "lock", refusal):
+    with hold(depot.private / "lock", refusal, patience):
         yield

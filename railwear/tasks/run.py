@@ -21,6 +21,10 @@ Mapper = Callable[[Callable[[Any], Tables], Iterable[Any]], Iterator[Tables]]
 """Applies a function to jobs and yields the results in order: `map`, or a cluster's."""
 
 
+def shelf_of(depot: Depot) -> Shelf:
+    return Shelf(depot.private / "results")
+
+
 @dataclass
 class Run:
     """One run in progress."""
@@ -41,10 +45,12 @@ class Run:
     """Lines for the summary, from steps whose results cannot reach the warehouse."""
     on_publish: list[Callable[[], None]] = field(default_factory=list)
     """Writes to the store that must happen in the transaction that marks the run published."""
+    is_published: bool = False
+    """Whether the new warehouse is in place. No later fault can fail the run."""
 
     @cached_property
     def shelf(self) -> Shelf:
-        return Shelf(self.depot.private / "results")
+        return shelf_of(self.depot)
 
     @property
     def warehouse(self) -> Path:

@@ -20,3 +20,15 @@ def put_in_place(finished: Path, target: Path) -> None:
         flush(path)
     finished.replace(target)
     flush(target.parent)
+
+
+def log_of(database: Path) -> Path:
+    """Where DuckDB keeps a database's write-ahead log."""
+    return database.with_name(f"{database.name}.wal")
+
+
+def remove(path: Path) -> None:
+    """Delete a file if it is there, though it be read-only."""
+    if os.name == "nt" and path.exists():
+        path.chmod(0o644)
+    path.unlink(missing_ok=True)

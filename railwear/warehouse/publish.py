@@ -1,5 +1,7 @@
 """Build the warehouse from the shelf, and put it in place by an atomic rename."""
 
+import os
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pyarrow.parquet as pq
 from railwear.schemas.fields import has_history, sql_type
 from railwear.schemas.views import VIEWS
 from railwear.warehouse.connection import Connection, connect
-from railwear.warehouse.durable import put_in_place
+from railwear.warehouse.durable import flush, log_of, put_in_place, remove
 from railwear.warehouse.shelf import Shelf
 
 _RUN_ID = "The run that gave this row; see `runs`."
@@ -17,8 +19,7 @@ _RUN_ID = "The run that gave this row; see `runs`."
 
 def build_warehouse(draft: Path, shelf: Shelf, bundles: Mapping[int, list[str]]) -> None:
     """Write every view to `draft`. The greatest run of `bundles` is the current one."""
-    for stale in (draft, _log_of(draft)):
-        stale.unlink(missing_ok=True)
+    discard(draft)
     current = max(bundles)
     with connect(draft, memory_limit="1GB") as connection:
         connection.execute("BEGIN; CREATE SCHEMA history; CREATE SCHEMA latest")
@@ -31,16 +32,21 @@ def build_warehouse(draft: Path, shelf: Shelf, bundles: Mapping[int, list[str]])
         connection.execute("COMMIT; CHECKPOINT")
 
 
+def discard(draft: Path) -> None:
+    """Delete an unreleased draft with all that DuckDB keeps beside it."""
+    remove(log_of(draft))
+    shutil.rmtree(draft.with_name(f"{draft.name}.tmp"), ignore_errors=True)
+    remove(draft)
+
+
 def release(draft: Path, target: Path) -> None:
     """Replace the warehouse. Readers of the old file keep it until they reconnect."""
-    draft.chmod(0o444)
+    if os.name != "nt":  # Windows would refuse to replace a read-only file on the next run.
+        draft.chmod(0o444)
+    flush(draft)
     # A log left by someone who opened the old file for writing would be replayed onto the new.
-    _log_of(target).unlink(missing_ok=True)
+    remove(log_of(target))
     put_in_place(draft, target)
-
-
-def _log_of(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
 
 
 def _create(connection: Connection, schema: pa.DataFrameSchema, current: int) -> str:

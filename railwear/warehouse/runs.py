@@ -1,6 +1,11 @@
-"""The store's log of runs, and which runs' results are kept."""
+"""The store's log of runs, and which runs' results are kept.
+
+A run is `running`, then `publishing` for the moment in which its warehouse is renamed into place,
+then `published`. Or it ends as `look_back`, `failed` or `interrupted`.
+"""
 
 import datetime as dt
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -16,13 +21,11 @@ def now() -> dt.datetime:
 
 
 def begin_run(store: Store, as_of: dt.date, settings_json: str) -> int:
-    with store.transaction():
-        store.execute("UPDATE runs SET status = 'interrupted' WHERE status = 'running'")
-        run_id = int(store.value("SELECT coalesce(max(run_id), 0) + 1 FROM runs"))
-        store.execute(
-            "INSERT INTO runs VALUES (?, ?, 'running', ?, NULL, ?, ?, NULL)",
-            [run_id, as_of, now(), __version__, settings_json],
-        )
+    run_id = int(store.value("SELECT coalesce(max(run_id), 0) + 1 FROM runs"))
+    store.execute(
+        "INSERT INTO runs VALUES (?, ?, 'running', ?, NULL, ?, ?, NULL)",
+        [run_id, as_of, now(), __version__, settings_json],
+    )
     return run_id
 
 
@@ -31,6 +34,27 @@ def end_run(store: Store, run_id: int, status: str, message: str | None = None) 
         "UPDATE runs SET status = ?, finished_at = ?, message = ? WHERE run_id = ?",
         [status, now(), message, run_id],
     )
+
+
+def unfinished(store: Store) -> dict[int, str]:
+    """The status of each run that has not been given its last one."""
+    query = "SELECT run_id, status FROM runs WHERE status IN ('running', 'publishing')"
+    return dict(store.execute(query).fetchall())
+
+
+def has_begun_since(store: Store, moment: dt.datetime) -> bool:
+    return bool(store.value("SELECT count(*) FROM runs WHERE started_at >= ?", [moment]))
+
+
+def set_status(store: Store, run_id: int, status: str) -> None:
+    """Change the status alone, for a run whose time of ending is known already, or never."""
+    store.execute("UPDATE runs SET status = ? WHERE run_id = ?", [status, run_id])
+
+
+def is_look_back(store: Store, as_of: dt.date | None) -> bool:
+    """Whether a run was asked for a date before the last published one."""
+    last = last_published_date(store)
+    return as_of is not None and last is not None and as_of < last
 
 
 def last_published_date(store: Store) -> dt.date | None:
@@ -44,17 +68,27 @@ def all_runs(store: Store) -> pd.DataFrame:
     return store.frame("SELECT * FROM runs ORDER BY run_id")
 
 
-def record_bundles(store: Store, run_id: int, bundles: list[str], history: History) -> None:
-    """Note where a run's results lie, and forget those of runs past the retention."""
-    store.connection.executemany(
-        "INSERT INTO run_bundles VALUES (?, ?, ?)",
-        [[run_id, place, bundle] for place, bundle in enumerate(bundles)],
+def record_bundles(store: Store, run_id: int, bundles: list[str]) -> None:
+    """Note where a run's results lie."""
+    store.execute(
+        "INSERT INTO run_bundles SELECT $run, unnest(range(len($names))), unnest($names)",
+        {"run": run_id, "names": bundles},
     )
-    store.execute(sql("prune_runs"), {"runs": history.keep_runs, "months": history.keep_months})
 
 
 def kept_bundles(store: Store) -> dict[int, list[str]]:
+    """The bundles of each published run that is still in the history, oldest run first."""
     rows = store.execute(
-        "SELECT run_id, list(bundle ORDER BY place) FROM run_bundles GROUP BY ALL ORDER BY run_id"
+        "SELECT run_id, list(bundle ORDER BY place) FROM run_bundles JOIN runs USING (run_id) "
+        "WHERE status = 'published' GROUP BY ALL ORDER BY run_id"
     )
     return dict(rows.fetchall())
+
+
+def runs_to_keep(store: Store, current: int, history: History) -> set[int]:
+    limits = {"current": current, "runs": history.keep_runs, "months": history.keep_months}
+    return {run_id for (run_id,) in store.execute(sql("runs_to_keep"), limits).fetchall()}
+
+
+def forget_bundles(store: Store, but_for: Iterable[int]) -> None:
+    store.execute("DELETE FROM run_bundles WHERE NOT list_contains(?, run_id)", [list(but_for)])

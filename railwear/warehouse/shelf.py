@@ -1,11 +1,13 @@
 """Results at rest: bundles of Parquet files, each named by a digest of what it was made from.
 
 A step whose bundle is already there has nothing to do, and runs that share a result share its
-files, so the same folders are both the cache and the history.
+files, so the same folders are both the cache and the history. Each bundle lists its files'
+checksums, because a damaged Parquet file can still be read, with other numbers in it.
 """
 
 import json
 import shutil
+import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -15,7 +17,8 @@ import pyarrow.parquet as pq
 
 from railwear.warehouse.durable import put_in_place
 
-_MANIFEST = "sizes.json"
+_MANIFEST = "checksums.json"
+_BLOCK = 1 << 20
 
 
 class Shelf:
@@ -23,15 +26,23 @@ class Shelf:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._whole: set[str] = set()
 
-    def has(self, bundle: str) -> bool:
-        """Whether the bundle is there with every table whole."""
+    def has(self, bundle: str, tables: Collection[str] | None = None) -> bool:
+        """Whether the bundle is there with every table undamaged, or every one among `tables`."""
+        if bundle in self._whole:
+            return True
         folder = self.folder / bundle
         try:
-            sizes = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
-            return all((folder / name).stat().st_size == size for name, size in sizes.items())
-        except (OSError, ValueError):
+            listed = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+            wanted = [name for name in listed if tables is None or name in tables]
+            if any(_checksum(folder / f"{name}.parquet") != listed[name] for name in wanted):
+                return False
+        except (OSError, ValueError, TypeError):
             return False
+        if len(wanted) == len(listed):
+            self._whole.add(bundle)
+        return True
 
     def put(self, bundle: str, tables: Mapping[str, pyarrow.Table]) -> None:
         draft, target = self.folder / f"{bundle}.part", self.folder / bundle
@@ -39,10 +50,13 @@ class Shelf:
         draft.mkdir(parents=True)
         for name, table in tables.items():
             pq.write_table(table, str(draft / f"{name}.parquet"))
-        sizes = {path.name: path.stat().st_size for path in draft.iterdir()}
-        (draft / _MANIFEST).write_text(json.dumps(sizes), encoding="utf-8")
-        shutil.rmtree(target, ignore_errors=True)
-        put_in_place(draft, target)
+        checksums = {name: _checksum(draft / f"{name}.parquet") for name in tables}
+        (draft / _MANIFEST).write_text(json.dumps(checksums), encoding="utf-8")
+        if target.exists():
+            _refill(draft, target)
+        else:
+            put_in_place(draft, target)
+        self._whole.add(bundle)
 
     def files(self, bundles: Iterable[str], name: str) -> list[Path]:
         paths = (self.folder / bundle / f"{name}.parquet" for bundle in bundles)
@@ -58,13 +72,32 @@ class Shelf:
         ]
 
     def prune(self, whole: Collection[str], past: Collection[str], kept: Collection[str]) -> None:
-        """Leave the `whole` bundles alone, cut the `past` ones to the `kept` tables, drop others."""
-        for folder in self.folder.iterdir():
+        """Leave the `whole` bundles, cut the `past` ones to the `kept` tables, drop the others."""
+        self._whole &= set(whole)
+        for folder in list(self.folder.glob("*")):
             if folder.name in whole:
                 continue
             if folder.name not in past:
                 shutil.rmtree(folder, ignore_errors=True)
                 continue
-            for path in folder.glob("*.parquet"):
+            for path in list(folder.glob("*.parquet")):
                 if path.stem not in kept:
                     path.unlink()
+
+
+def _refill(draft: Path, target: Path) -> None:
+    """File by file, since an earlier run's history may rest on what is left of the bundle."""
+    for path in list(target.iterdir()):
+        if not (draft / path.name).exists():
+            path.unlink()
+    for path in sorted(draft.iterdir(), key=lambda path: path.name == _MANIFEST):
+        put_in_place(path, target / path.name)
+    draft.rmdir()
+
+
+def _checksum(path: Path) -> int:
+    total = 0
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            total = zlib.crc32(block, total)
+    return total

@@ -1,7 +1,7 @@
 """The private store: the record of files, rows, runs and alerts, versioned by migrations."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import pandas as pd
 from railwear import __version__
 from railwear.config.errors import RailwearError
 from railwear.warehouse.connection import Connection, connect
+from railwear.warehouse.durable import log_of, put_in_place
 
 Parameters = Sequence[Any] | dict[str, Any]
 
@@ -31,7 +32,8 @@ class Store:
         return row[0] if row else None
 
     def frame(self, query: str, parameters: Parameters = ()) -> pd.DataFrame:
-        return self.execute(query, parameters).to_arrow_table().to_pandas(date_as_object=False)
+        rows = self.connection.sql(query, params=parameters or None)
+        return rows.to_arrow_table().to_pandas(date_as_object=False)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -39,7 +41,8 @@ class Store:
         try:
             yield
         except BaseException:
-            self.connection.rollback()
+            with suppress(duckdb.Error):  # After a fatal error there is nothing to roll back.
+                self.connection.rollback()
             raise
         self.connection.commit()
 
@@ -50,39 +53,76 @@ def migrations() -> dict[int, str]:
     return {
         int(script.name.partition("_")[0]): script.read_text(encoding="utf-8")
         for script in sorted(folder.iterdir(), key=lambda script: script.name)
+        if script.name.endswith(".sql")
     }
 
 
 @contextmanager
 def open_store(path: Path) -> Iterator[Store]:
     """Open the store, creating or upgrading it. One from a newer railwear is left untouched."""
-    scripts = migrations()
-    version = _read_version(path) if path.exists() else 0
-    if version > max(scripts):
+    if not path.exists():
+        _create(path)
+    applied, known = _applied(path), max(migrations())
+    if max(applied) > known:
         raise RailwearError(
-            f"{path} has format {version}, but railwear {__version__} knows formats up to "
-            f"{max(scripts)}. It was written by a newer version and has not been touched. "
+            f"{path} has format {max(applied)}, but railwear {__version__} knows formats up to "
+            f"{known}. It was written by a newer version and has not been touched. "
             "Upgrade railwear."
         )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with connect(path, memory_limit="1GB") as connection:
+    with _connect(path, read_only=False) as connection:
         store = Store(connection)
-        for number, script in scripts.items():
-            if number > version:
-                with store.transaction():
-                    store.execute(script)
-                    store.execute("INSERT INTO migrations VALUES (?, ?)", [number, __version__])
+        _migrate(store, applied)
         yield store
 
 
-def _read_version(path: Path) -> int:
+def is_storage_fault(error: BaseException) -> bool:
+    """Whether DuckDB failed for the machine's sake, and not for a query's."""
+    faults = duckdb.IOException, duckdb.FatalException, duckdb.OutOfMemoryException
+    is_commit = isinstance(error, duckdb.TransactionException) and "commit" in str(error)
+    return is_commit or isinstance(error, faults)
+
+
+def _create(path: Path) -> None:
+    """Build it aside, since DuckDB refuses a file whose creation was cut short."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(".new")
+    for stale in (draft, log_of(draft), log_of(path)):
+        stale.unlink(missing_ok=True)
+    with connect(draft) as connection:
+        _migrate(Store(connection), set())
+    put_in_place(draft, path)
+
+
+def _migrate(store: Store, applied: set[int]) -> None:
+    if scripts := {number: text for number, text in migrations().items() if number not in applied}:
+        with store.transaction():
+            for number, script in scripts.items():
+                store.execute(script)
+                store.execute("INSERT INTO migrations VALUES (?, ?)", [number, __version__])
+        store.execute("CHECKPOINT")
+
+
+def _applied(path: Path) -> set[int]:
+    with _connect(path, read_only=True) as connection:
+        try:
+            return set(Store(connection).value("SELECT list(version) FROM migrations"))
+        except (duckdb.Error, TypeError) as error:
+            raise _unreadable(path, error) from None
+
+
+def _connect(path: Path, *, read_only: bool) -> Connection:
     try:
-        with connect(path, read_only=True) as connection:
-            return int(Store(connection).value("SELECT max(version) FROM migrations"))
-    except duckdb.CatalogException:
-        return 0
-    except duckdb.Error as error:
-        raise RailwearError(
-            f"The store {path} cannot be opened: {error}\nClose any program that has it open, "
-            "or restore the folder .railwear from a backup."
-        ) from None
+        return connect(path, read_only=read_only, memory_limit="1GB")
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> RailwearError:
+    cause = str(error).partition("\n")[0]
+    if "Could not set lock" in cause:
+        fix = "Close the program that has it open. Analysts should open warehouse.duckdb."
+    elif "newer version" in str(error):
+        fix = "It was written by a newer version. Upgrade railwear."
+    else:
+        fix = "If it is damaged, restore the folder .railwear from a backup."
+    return RailwearError(f"The store {path} cannot be opened ({cause}). {fix}")

@@ -1,0 +1,146 @@
+"""Start, find and stop a depot's own Prefect server, on loopback."""
+
+import http.client
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from railwear.config.depot import Depot
+from railwear.config.errors import RailwearError
+from railwear.flows import children
+from railwear.flows.environment import home_of, variables
+from railwear.tasks.lock import hold, is_held
+
+_START_SECONDS = 300
+_ALWAYS = {
+    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": "P90D",
+    "PREFECT_SERVER_UI_API_URL": "/api",
+}
+_IDLE_SERVICES = (
+    "CANCELLATION_CLEANUP",
+    "CLEANUP_RECONCILER",
+    "FOREMAN",
+    "LATE_RUNS",
+    "PAUSE_EXPIRATIONS",
+    "REPOSSESSOR",
+    "SCHEDULER",
+    "TRIGGERS",
+)
+_FOR_ONE_RUN = {f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _IDLE_SERVICES} | {
+    "PREFECT_SERVER_UI_ENABLED": "false"
+}
+
+
+class Server:
+    """A server process, on the first of `ports` that is free; 0 stands for any."""
+
+    def __init__(self, depot: Depot, ports: Sequence[int] = (0,), *, lasting: bool = False) -> None:
+        self._home = home_of(depot)
+        self._ports = ports
+        ui = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self._home / "ui")}
+        self._variables = variables(depot) | _ALWAYS | (ui if lasting else _FOR_ONE_RUN)
+        self._start()
+
+    @property
+    def ui_url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def api_url(self) -> str:
+        return f"{self.ui_url}/api"
+
+    def _start(self) -> None:
+        self._home.mkdir(parents=True, exist_ok=True)
+        with (self._home / "start.log").open("wb") as log:
+            self._child = children.start(
+                ["railwear.flows.server_process", *map(str, self._ports)],
+                self._variables,
+                cwd=self._home,
+                stdout=subprocess.PIPE,
+                stderr=log,
+            )
+        assert self._child.stdout
+        if not (line := self._child.stdout.readline().strip()).isdigit():
+            raise self._failure()
+        self.port = int(line)
+
+    def wait_until_up(self) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        while not _answers(self.port):
+            if self.has_died() or time.monotonic() > deadline:
+                raise self._failure()
+            time.sleep(0.1)
+
+    def has_died(self) -> bool:
+        return self._child.poll() is not None
+
+    def restart(self) -> None:
+        """On the same port, which this process's Prefect settings name."""
+        self.close()
+        self._ports = (self.port,)
+        self._start()
+        self.wait_until_up()
+
+    def close(self) -> None:
+        children.stop(self._child)
+
+    def _failure(self) -> RailwearError:
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(5)
+        self.close()
+        log = (self._home / "start.log").read_text(encoding="utf-8", errors="replace")
+        cause = [line for line in log.splitlines() if line.strip()][-1:] or ["It gave no reason."]
+        return RailwearError(
+            f"Prefect's server did not start. {cause[0]}\nIts logs are in {self._home}. "
+            "`railwear run --no-prefect` needs no server."
+        )
+
+
+def _answers(port: int, seconds: float = 5) -> bool:
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=seconds)) as connection:
+        try:
+            connection.request("GET", "/api/health")
+            return connection.getresponse().status == http.client.OK
+        except (OSError, http.client.HTTPException):
+            return False
+
+
+@contextmanager
+def serving(depot: Depot) -> Iterator[None]:
+    """Be the depot's one `railwear serve`."""
+    refusal = f"`railwear serve` is already running for {depot.root}. Stop that one first."
+    with hold(_serve_lock(depot), refusal, patience=1):
+        _port_file(depot).unlink(missing_ok=True)
+        try:
+            yield
+        finally:
+            _port_file(depot).unlink(missing_ok=True)
+
+
+def advertise(depot: Depot, server: Server) -> None:
+    """Let manual runs find the server."""
+    _port_file(depot).write_text(str(server.port), encoding="ascii")
+
+
+def running_server(depot: Depot) -> str | None:
+    """The API of the depot's `railwear serve`. The lock shows that the port is still its own."""
+    with suppress(OSError, ValueError):
+        port = int(_port_file(depot).read_text(encoding="ascii"))
+        if is_held(_serve_lock(depot)) and _answers(port, 30):
+            return f"http://127.0.0.1:{port}/api"
+    return None
+
+
+def _serve_lock(depot: Depot) -> Path:
+    return depot.private / "serve.lock"
+
+
+def _port_file(depot: Depot) -> Path:
+    return depot.private / "serve.port"
