@@ -1,14 +1,90 @@
 """Deliver the outbox."""
 
+from contextlib import suppress
+
+import pandas as pd
+from pydantic import SecretStr
+
+from railwear.analysis.alerts.health import find_failure
+from railwear.analysis.alerts.lifecycle import advance
+from railwear.analysis.alerts.outbox import next_outbox
+from railwear.analysis.alerts.routing import destination_of, routes
+from railwear.analysis.alerts.tables import as_alerts
+from railwear.config.alerts import RUN_FAILED
 from railwear.config.depot import Depot
 from railwear.config.settings import Settings
+from railwear.tasks.alert_list import write_list
 from railwear.tasks.run import Run
+from railwear.tasks.sending import send
+from railwear.warehouse import alerts as stored
 from railwear.warehouse.store import Store
 
 
 def notify(run: Run) -> None:
-    """Deliver the outbox."""
+    if not run.is_look_back:
+        run.problems += _deliver(run.settings, run.store)
+        write_list(run.depot, run.store)
+
+
+def _destinations(settings: Settings) -> dict[str, tuple[SecretStr, str]]:
+    """Each URL by its digest, with words that say where the settings first name it."""
+    found: dict[str, tuple[SecretStr, str]] = {}
+    for rule in settings.alerts:
+        for number, url in enumerate(rule.notify or (), start=1):
+            found.setdefault(destination_of(url), (url, f"URL {number} of the rule '{rule.name}'"))
+    return found
+
+
+def _deliver(settings: Settings, store: Store) -> list[str]:
+    """Send each destination what it is owed. Returns a line for each that was not reached."""
+    pending, problems = stored.pending(store), []
+    for destination, (url, place) in _destinations(settings).items():
+        owed = pending[pending["destination"] == destination]
+        if owed.empty:
+            continue
+        if fault := send(url, as_alerts(owed), settings.title):
+            problems.append(
+                f"Alerts undelivered to {place} ({owed['topic'].nunique():,}): {fault}. "
+                "The next run tries again."
+            )
+        else:
+            stored.mark_delivered(store, destination)
+    return problems
 
 
 def notify_failure(depot: Depot, settings: Settings, store: Store | None, message: str) -> None:
-    """Tell people that a run failed. Never raises."""
+    """Tell people that a run failed. Never raises.
+
+    With a store that can be written it is an alert like any other, sent once until a run succeeds.
+    Without one it is sent at once, each time.
+    """
+    with suppress(Exception):
+        if store is not None and _record_failure(settings, store, message):
+            _deliver(settings, store)
+            write_list(depot, store)
+            return
+        alert = _failure_alert(settings, as_alerts(), message, [])
+        wanted = set(routes(settings.alerts, alert)["destination"])
+        for destination, (url, _) in _destinations(settings).items():
+            if destination in wanted:
+                send(url, alert, settings.title)
+
+
+def _failure_alert(
+    settings: Settings, standing: pd.DataFrame, message: str, taken: list[str]
+) -> pd.DataFrame:
+    today = settings.schedule.today()
+    return advance(standing, find_failure(message), settings.alerts, today, taken_ids=taken)
+
+
+def _record_failure(settings: Settings, store: Store, message: str) -> bool:
+    try:
+        standing = as_alerts(stored.standing(store))
+        is_own, taken = standing["rule"] == RUN_FAILED, stored.states(store).index.tolist()
+        own = _failure_alert(settings, standing[is_own], message, taken)
+        alerts = as_alerts(standing[~is_own], own)
+        with store.transaction():
+            stored.save(store, alerts, next_outbox(stored.outbox(store), alerts, settings.alerts))
+    except Exception:
+        return False
+    return True

@@ -1,0 +1,48 @@
+"""What each destination has been told, and what it is still owed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from railwear.analysis.alerts.lifecycle import cases
+from railwear.analysis.alerts.routing import destination_of, routes
+from railwear.analysis.alerts.tables import Level
+from railwear.config.alerts import AlertRule
+
+_KEY = ["alert_id", "destination"]
+_COLUMNS = [*_KEY, "level", "status"]
+
+
+def next_outbox(
+    outbox: pd.DataFrame, alerts: pd.DataFrame, rules: Sequence[AlertRule]
+) -> pd.DataFrame:
+    """The outbox for these alerts: all that stand, and those that have just been resolved.
+
+    What is owed follows from the alerts as they are now, so a delivery that comes late says nothing
+    stale, and a new destination learns of all that is open.
+    """
+    known = alerts[["alert_id", "level", "state"]].assign(case=cases(alerts))
+    rows = routes(rules, alerts).merge(known, on="alert_id")
+    rows = rows.merge(outbox.rename(columns={"level": "told"}), how="left", on=_KEY)
+    is_resolved = rows["state"] == "resolved"
+    notices = rows[is_resolved & rows["wants_resolved"] & (rows["status"] == "delivered")]
+    owed = outbox[(outbox["level"] == Level.RESOLVED) & (outbox["status"] == "pending")]
+    destinations = [destination_of(url) for rule in rules for url in rule.notify or ()]
+    frames = [
+        _for_standing(rows[~is_resolved]),
+        notices.assign(level=Level.RESOLVED, status="pending"),
+        owed[owed["destination"].isin(destinations)],
+    ]
+    return pd.concat([frame[_COLUMNS] for frame in frames]).astype({"level": "int64"})
+
+
+def _for_standing(rows: pd.DataFrame) -> pd.DataFrame:
+    is_settled = (rows["told"] >= rows["level"]) & (rows["status"] != "pending")
+    heard = rows["level"].where(is_settled | (rows["state"] == "acknowledged"), 0)
+    is_covered = rows["level"] <= heard.groupby([rows["case"], rows["destination"]]).transform(
+        "max"
+    )
+    return rows.assign(
+        status=rows["status"].where(is_settled, np.where(is_covered, "covered", "pending"))
+    )

@@ -1,0 +1,99 @@
+"""The frames that the alert modules pass to each other.
+
+A *topic* is what an alert is about, in terms that hold from run to run: a parameter of one part, a
+fleet's figure, a file. At most one alert stands for each rule and topic. Its *level* says how grave
+it is, and people are told about a topic only when the level rises.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+import pandas as pd
+
+from railwear.config.alerts import AlertRule
+
+KEY = ["rule", "topic"]
+
+
+class Level(IntEnum):
+    """Stored with each alert, so the numbers are fixed."""
+
+    RESOLVED = 0
+    WARNING = 10
+    CRITICAL = 20
+    DOUBTFUL_OVER_LIMIT = 30
+    OVER_LIMIT = 40
+    RUN_FAILED = 50
+
+
+LEVELS = {"warning": Level.WARNING, "critical": Level.CRITICAL}
+
+
+class Verdict(IntEnum):
+    """What a rule says of a topic tonight."""
+
+    CLEAR = 0
+    UNKNOWN = 1  # The figure is missing: an alert stays as it is.
+    NEAR = 2  # Good, but not by enough to resolve an alert.
+    FIRES = 3
+
+
+_TEXT, _DAY = "str", "datetime64[us]"
+_FOUND = {
+    **dict.fromkeys([*KEY, "severity", "component", "vehicle_class", "parameter", "depot"], _TEXT),
+    **dict.fromkeys(["vehicle", "position", "part", "message", "unit"], _TEXT),
+    **dict.fromkeys(["value", "limit_value", "remaining", "closeness", "cycle"], "float64"),
+    **dict.fromkeys(["due", "read_on", "renewed_on"], _DAY),
+    "level": "int64",
+    "is_doubtful": "bool",
+}
+_FINDINGS = _FOUND | {"verdict": "int64", "place_topic": _TEXT}
+_ALERTS = {
+    **_FOUND,
+    **dict.fromkeys(["alert_id", "state", "terms", "resolution"], _TEXT),
+    **dict.fromkeys(["opened_on", "acknowledged_on", "resolved_on"], _DAY),
+}
+FOUND_COLUMNS = list(_FOUND)
+
+
+def as_findings(*frames: pd.DataFrame) -> pd.DataFrame:
+    return _stack(frames, _FINDINGS)
+
+
+def as_alerts(*frames: pd.DataFrame) -> pd.DataFrame:
+    """One frame with the columns of the store's table, which describes them."""
+    return _stack(frames, _ALERTS)
+
+
+def _stack(frames: Iterable[pd.DataFrame], types: dict[str, str]) -> pd.DataFrame:
+    full = [frame for frame in frames if len(frame)] or [pd.DataFrame()]
+    shaped = (frame.reindex(columns=list(types)) for frame in full)
+    typed = [f.assign(is_doubtful=f["is_doubtful"].eq(True)).astype(types) for f in shaped]
+    return pd.concat(typed, ignore_index=True)
+
+
+def topic(kind: str, rows: pd.DataFrame, *columns: str) -> pd.Series:
+    """The topics of these rows. They are stored, so their form is fixed."""
+    joined = pd.Series(kind, index=rows.index, dtype="str")
+    for column in columns:
+        joined = joined + "\x1f" + rows[column].astype("str").fillna("")
+    return joined
+
+
+def in_scope(rule: AlertRule, rows: pd.DataFrame, *, any_parameter: bool = False) -> pd.Series:
+    """Which rows a rule watches."""
+    wanted = {
+        "component": rule.subject,
+        "parameter": None if any_parameter else rule.parameter,
+        "vehicle_class": rule.vehicle_class,
+        "depot": rule.depot,
+    }
+    is_watched = pd.Series(True, index=rows.index)
+    for column, name in wanted.items():
+        if name is not None:
+            is_watched &= rows[column] == name
+    return is_watched
+
+
+def labelled(rule: AlertRule, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(rule=rule.name, severity=rule.severity, level=LEVELS[rule.severity])

@@ -1,0 +1,66 @@
+"""The list of standing alerts, kept in a file of its own so that reading it blocks no run."""
+
+import datetime as dt
+from pathlib import Path
+
+import pandas as pd
+import pyarrow
+
+from railwear.analysis.alerts.lifecycle import ranked
+from railwear.config.depot import Depot
+from railwear.config.errors import RailwearError, SettingsError
+from railwear.tasks.lock import depot_lock
+from railwear.warehouse import alerts as stored
+from railwear.warehouse.durable import put_in_place
+from railwear.warehouse.store import Store, open_store
+
+_LISTED = ["alert_id", "state", "severity", "rule", "message", "is_undelivered"]
+
+
+def _path(depot: Depot) -> Path:
+    return depot.private / "alerts.parquet"
+
+
+def write_list(depot: Depot, store: Store) -> None:
+    """Needs the depot's lock."""
+    draft = _path(depot).with_suffix(".part")
+    with draft.open("wb") as file:
+        ranked(stored.standing(store))[_LISTED].to_parquet(file, index=False)
+    put_in_place(draft, _path(depot))
+
+
+def read_list(depot: Depot) -> pd.DataFrame:
+    """The standing alerts, most urgent first. A list that is lost is made again from the store."""
+    try:
+        return _read(depot)
+    except (FileNotFoundError, pyarrow.ArrowException):
+        _require_store(depot)
+        with depot_lock(depot), open_store(depot.store) as store:
+            write_list(depot, store)
+        return _read(depot)
+
+
+def _read(depot: Depot) -> pd.DataFrame:
+    with _path(depot).open("rb") as file:
+        return pd.read_parquet(file)
+
+
+def acknowledge(depot: Depot, alert_ids: list[str], day: dt.date) -> None:
+    """Acknowledge all of these alerts, or none if one of them does not stand."""
+    _require_store(depot)
+    with depot_lock(depot), open_store(depot.store) as store:
+        states = stored.states(store)
+        for alert_id in alert_ids:
+            if states.get(alert_id, "resolved") == "resolved":
+                fault = "is already resolved" if alert_id in states else "does not exist"
+                raise SettingsError(
+                    f"The alert '{alert_id}' {fault}, so nothing was acknowledged. "
+                    "`railwear alerts` lists the open ones."
+                )
+        stored.acknowledge(store, alert_ids, day)
+        write_list(depot, store)
+
+
+def _require_store(depot: Depot) -> None:
+    if not depot.store.exists():
+        raise RailwearError(f"{depot.root} has had no run yet. `railwear run` checks the rules.")

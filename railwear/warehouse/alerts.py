@@ -1,0 +1,73 @@
+"""Alerts and their outbox in the store."""
+
+import datetime as dt
+
+import pandas as pd
+import pyarrow
+
+from railwear.warehouse.store import Store
+
+_STANDS = "state <> 'resolved'"
+
+
+def standing(store: Store) -> pd.DataFrame:
+    """Open and acknowledged alerts, with whether some destination is still owed each."""
+    return store.frame(
+        "SELECT *, alert_id IN (SELECT alert_id FROM outbox WHERE status = 'pending') "
+        f"AS is_undelivered FROM alerts WHERE {_STANDS} ORDER BY alert_id"
+    )
+
+
+def latest_resolved(store: Store, count: int) -> pd.DataFrame:
+    return store.frame(
+        f"FROM alerts WHERE NOT {_STANDS} ORDER BY resolved_on DESC, alert_id LIMIT ?", [count]
+    )
+
+
+def states(store: Store) -> pd.Series:
+    """The state of every alert there has been, by its id."""
+    return store.frame("SELECT alert_id, state FROM alerts").set_index("alert_id")["state"]
+
+
+def outbox(store: Store) -> pd.DataFrame:
+    return store.frame("FROM outbox ORDER BY alert_id, destination")
+
+
+def save(store: Store, alerts: pd.DataFrame, new_outbox: pd.DataFrame) -> None:
+    """Replace the standing alerts and the outbox. Call it inside a transaction."""
+    store.execute(f"DELETE FROM alerts WHERE {_STANDS}")
+    store.execute("DELETE FROM outbox")
+    for table, rows in (("alerts", alerts), ("outbox", new_outbox)):
+        store.connection.register("incoming", pyarrow.Table.from_pandas(rows, preserve_index=False))
+        store.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+        store.connection.unregister("incoming")
+
+
+def pending(store: Store) -> pd.DataFrame:
+    """The alerts that are owed, once for each `destination`."""
+    return store.frame(
+        "SELECT destination, alerts.* FROM outbox JOIN alerts USING (alert_id) "
+        "WHERE status = 'pending'"
+    )
+
+
+def mark_delivered(store: Store, destination: str) -> None:
+    store.execute(
+        "UPDATE outbox SET status = 'delivered' WHERE destination = ? AND status = 'pending'",
+        [destination],
+    )
+
+
+def acknowledge(store: Store, alert_ids: list[str], day: dt.date) -> None:
+    """Whoever acknowledges an alert has seen it, so it is no longer owed to anyone."""
+    named = "alert_id IN (SELECT unnest($ids))"
+    with store.transaction():
+        store.execute(
+            "UPDATE alerts SET state = 'acknowledged', acknowledged_on = $day "
+            f"WHERE state = 'open' AND {named}",
+            {"ids": alert_ids, "day": day},
+        )
+        store.execute(
+            f"UPDATE outbox SET status = 'covered' WHERE status = 'pending' AND {named}",
+            {"ids": alert_ids},
+        )
