@@ -28,8 +28,8 @@ class Store:
 
     def value(self, query: str, parameters: Parameters = ()) -> Any:
         """The first cell of a query's result, or None."""
-        row = self.execute(query, parameters).fetchone()
-        return row[0] if row else None
+        rows = self.execute(query, parameters).fetchall()
+        return rows[0][0] if rows else None
 
     def frame(self, query: str, parameters: Parameters = ()) -> pd.DataFrame:
         rows = self.connection.sql(query, params=parameters or None)
