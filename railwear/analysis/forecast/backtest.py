@@ -38,7 +38,7 @@ def backtest(series: Series, is_slip: Bools) -> Results:
         if is_scored.any():
             scores = _compare(series, shown, rows[is_scored], forecasts.predicted[is_scored])
             return _judge(series, scores.assign(**labels))
-    untested = pd.DataFrame({"method": METHODS, "n": 0, "status": "too_few_readings"})
+    untested = pd.DataFrame({"method": METHODS, "n": 0, "status": series.why_unfitted})
     return {"backtests": untested.assign(**labels)}
 
 
@@ -102,7 +102,7 @@ def _judge(series: Series, scores: pd.DataFrame) -> Results:
     scores.loc[0, "status"] = "poor_coverage"
     message = (
         f"{series.title}: tried on the recent past, the forecasts' 80 % intervals held only "
-        f"{coverage:.0%} of {count} hidden readings, so they are too narrow or off centre. Leave "
+        f"{coverage:.0%} of {count:,.0f} hidden readings, so they are too narrow or off centre. Leave "
         "more margin than remaining_p10, and look for a recent change of route, material or gauge."
     )
     return {"backtests": scores, "warnings": warning("poor_coverage", message, **series.place)}

@@ -6,6 +6,7 @@ import pandas as pd
 from railwear.analysis.forecast.series import Series
 from railwear.models.wear.individual import IndividualModel
 from railwear.schemas.fields import Results
+from railwear.schemas.views.runs import warning
 
 _LEAST_PARTS = 3
 _FAR_ENOUGH = 0.4  # of the allowance
@@ -22,9 +23,11 @@ def describe_fleet(
     series: Series, model: IndividualModel | None, gammas: tuple[float, ...], confidence: float
 ) -> Results:
     """Rows of `forecast_models`, `wear_resource` and `wear_reliability`."""
-    status, labels = _status(model), series.place | {"unit": series.group.component.unit}
+    status, labels = _status(series, model), series.place | {"unit": series.group.component.unit}
     learnt = {name: getattr(model, name) for name in _LEARNT} if model else {}
     results = {"forecast_models": pd.DataFrame([series.place | learnt | {"status": status}])}
+    if series.is_off_scale:
+        results["warnings"] = _off_scale(series)
     if model and model.parts < _LEAST_PARTS:
         status = "too_few_parts"
     elif series.is_stepped:
@@ -42,15 +45,24 @@ def describe_fleet(
     return results | {"wear_resource": resources.assign(**labels, model="individual")}
 
 
+def _off_scale(series: Series) -> pd.DataFrame:
+    message = (
+        f"{series.title}: the readings are typically {series.rows['value'].median():g}, far from "
+        f"`new` ({series.parameter.new:g}) and `limit` ({series.parameter.limit:g}), so nothing is "
+        "forecast. Check those two settings and the unit of the readings."
+    )
+    return warning("off_scale", message, **series.place)
+
+
 def _reliability(model: IndividualModel, confidence: float) -> pd.DataFrame:
     found = model.resource(_CURVE_GAMMAS, confidence)
     bounds = {"lower": found.lower, "upper": found.upper}
     return pd.DataFrame({"reliability": found.gamma / 100, "age": found.resource, **bounds})
 
 
-def _status(model: IndividualModel | None) -> str:
+def _status(series: Series, model: IndividualModel | None) -> str:
     if model is None:
-        return "too_few_readings"
+        return series.why_unfitted
     if not model.shows_wear:
         return "no_wear"
     return "extrapolated" if is_extrapolated(model) else "ok"

@@ -24,7 +24,7 @@ def forecast_parts(
     found["remaining"][is_over] = found["halfway"][is_over] = 0.0
     conditions = {
         "over_limit": is_over,
-        "too_few_readings": np.full(len(parts), model is None),
+        series.why_unfitted: np.full(len(parts), model is None),
         "measure_again": is_doubted,
         "no_readings": np.isnan(found["value"][:, 1]),
         "no_wear": np.isnan(found["remaining"][:, 1]),

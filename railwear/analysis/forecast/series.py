@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,16 @@ class Series:
         """Turnings, and not running wear alone, take it toward its limit."""
         return not self.parameter.restored and bool(self.rows["turning"].any())
 
+    @cached_property
+    def is_off_scale(self) -> bool:
+        """Most readings are a whole allowance outside `new` to `limit`: a wrong unit or setting."""
+        wear = self.wear(self.rows["value"].dropna().to_numpy())
+        return bool(np.sum(np.abs(wear - 0.5) > 1.5) > len(wear) / 2)
+
+    @property
+    def why_unfitted(self) -> str:
+        return "off_scale" if self.is_off_scale else "too_few_readings"
+
     def wear(self, value: Floats) -> Floats:
         """Values as shares of the allowance: 0 when new, 1 at the limit."""
         return (value - self.parameter.new) / (self.parameter.limit - self.parameter.new)
@@ -65,7 +76,9 @@ class Series:
         return WearRecords(**columns)
 
     def fit(self, **options: int) -> IndividualModel | None:
-        """The fleet's model, or None where the records are too few."""
+        """The fleet's model, or None where the records are too few or off the scale."""
+        if self.is_off_scale:
+            return None
         try:
             return fit_individual(
                 self.records(), self.parameter.new, self.parameter.limit, **options

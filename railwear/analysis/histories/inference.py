@@ -16,7 +16,7 @@ from railwear.config.components import Component
 from railwear.models.arrays import Bools, Floats, Ints
 
 _WEAR_BANDS = np.array([0.2, 0.4, 0.6, 0.8])
-_LEAST_CHANCE = np.array([1e-4, 2e-4, 1e-3, 5e-3, 2e-2])  # of a renewal, in each band
+_LEAST_CHANCE = np.array([1e-4, 1e-4, 3e-4, 1e-3, 1e-2])  # of a renewal, in each band
 _REPLACEMENT_ODDS = 0.2
 
 
@@ -87,11 +87,12 @@ def _decide(tracks: list[Gaps], case: _Case) -> Bools:
         counts = np.bincount(np.digitize(wear, _WEAR_BANDS), minlength=len(chances))
         chances = np.maximum(chances, counts)
     band, evidence = np.digitize(case.wear, _WEAR_BANDS), np.maximum(case.turned, case.replaced)
-    chance = _LEAST_CHANCE
-    for _ in range(5):
-        renewals = np.bincount(band, expit(evidence + logit(chance[band])), len(chances))
-        chance = np.clip(renewals / (chances + 2), _LEAST_CHANCE, 0.5)
-    return np.asarray(evidence + logit(chance[band]) > 0)
+    belief = np.zeros(len(band))
+    for _ in range(6):
+        others = np.bincount(band, belief, len(chances))[band] - belief  # none vouches for itself
+        chance = np.clip(others / (chances[band] + 2), _LEAST_CHANCE[band], 0.5)
+        belief = expit(evidence + logit(chance))
+    return belief > 0.5
 
 
 def _when(tracks: list[Gaps], visits: Ints, earliest: Floats, latest: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import pandera.pandas as pa
 
 from railwear.schemas import fields as f
+from railwear.schemas.views.plan import DUE_STATUS
 
 STATUSES = {
     "ok": "a forecast as usual",
@@ -12,6 +13,7 @@ STATUSES = {
     "extrapolated": "no part of the fleet has worn far, so the curve's later course is assumed",
     "no_wear": "its readings stay level, so no remaining usage is given",
     "no_readings": "it has neither a reading since its last renewal nor a known age",
+    "off_scale": "the fleet's readings are far from both `new` and `limit`",
     "too_few_readings": "the fleet's records cannot yet show how fast anything wears",
 }
 
@@ -54,6 +56,7 @@ FORECASTS = f.view(
     due_p10=f.day("The day on which `remaining_p10` runs out; NULL where the feed has no dates."),
     due_p50=f.day("The day on which `remaining_p50` runs out."),
     due_p90=f.day("The day on which `remaining_p90` runs out."),
+    due_status=DUE_STATUS,
     **_points("halfway", "Usage until the value is midway from `value` to the limit"),
     **_points("next_cycle", "Usage from its next reprofiling to the limit, if that renews it"),
     unit=f.UNIT,

@@ -1,23 +1,28 @@
-"""The fleet's wear curve, as two changes of scale that make it straight.
+"""The fleet's wear curve, as a change of scale that makes it straight.
 
 Wear may speed up or slow down with a part's age, or with how worn it already is; the two differ
-for a part that wears faster than the rest. So age is mapped to a `clock` and level to a `dose`,
-and the dose grows evenly on the clock. The logarithm of each map's slope is a sum of a few
-shapes; with no shape in use, both maps are the identity.
+for a part that wears faster than the rest. So age is mapped to a `clock` or level to a `dose`,
+and the dose grows evenly on the clock. The logarithm of the wear rate is a sum of four shapes:
+
+- a power law;
+- exponential growth (by level, this is Babanin's law, a rate that is linear in the wear);
+- running in: an extra rate that dies away, over a length that is fitted too;
+- a late rise.
+
+With no shape in use, both maps are the identity.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from railwear.models.arrays import Floats, Ints
 
-AGE_SHAPES = 4
-LEVEL_SHAPES = 4
+SHAPE_COUNT = 4
 _FINE = 2e-4
-_AGE_STEP = 0.02
-_AGES = _FINE * np.expm1(np.arange(900) * _AGE_STEP)  # up to 13,000 units
+_AGE_STEP = 0.03
+_AGES = _FINE * np.expm1(np.arange(600) * _AGE_STEP)  # up to 13,000 units
 _LEVEL_STEP = 0.005
 _LEVELS = np.arange(-60, 301) * _LEVEL_STEP  # counted from the origin
 
@@ -30,63 +35,73 @@ class Frame:
     origin: float  # about the level at which cycles start
     middle_age: float  # the maps leave this age and this wear unchanged,
     middle_wear: float  # so that a rate means the same whatever the shapes
-    blur: float  # the shapes have no detail finer than this, which the gauge could not show
     gauge_step: float
-
-    @cached_property
-    def level_shapes(self) -> Floats:
-        middles = (_LEVELS[1:] + _LEVELS[:-1]) / 2
-        wear = self.blur * np.logaddexp(0, middles / self.blur)
-        power, steady = np.log(wear + 0.04), wear
-        running_in, ending = np.exp(-((wear / 0.25) ** 2)), 4 * np.maximum(wear - 0.5, 0) ** 2
-        return np.stack([power, steady, running_in, np.minimum(ending, 1.5)])
-
-
-def _age_shapes() -> Floats:
-    age = (_AGES[1:] + _AGES[:-1]) / 2
-    # Exponential growth is followed to twice the ages on record, then levels off.
-    steady = np.minimum(age, 2) + np.tanh(np.maximum(age - 2, 0))
-    short, long = np.exp(-age / 0.06), np.exp(-((age / 0.25) ** 1.5))
-    return np.stack([np.log(age + 1e-3), steady, short, long])
-
-
-_AGE_SHAPES = _age_shapes()
+    by_age: bool = False
 
 
 class Map:
-    """Rising piecewise-linear functions on one grid, one for each trial law; straight beyond it."""
+    """The identity, for each of several trial laws. Results have a row for each trial.
 
-    def __init__(self, grid: Floats, log_slope: Floats, zero: float, fixed: float) -> None:
-        self.grid = grid
-        slope = np.exp(log_slope.clip(-25, 25))
-        height = np.zeros((len(slope), len(grid)))
-        np.cumsum(slope * np.diff(grid), axis=1, out=height[:, 1:])
-        self.slope, self.height = slope, height
-        ends = self(np.array([zero, fixed]))
-        scale = (fixed - zero) / (ends[:, 1:] - ends[:, :1])
-        self.slope, self.height = slope * scale, zero + (height - ends[:, :1]) * scale
+    Points are either shared by all trials (1-D) or given for each (2-D).
+    """
 
-    def _place(self, x: Floats) -> Floats:
-        raise NotImplementedError
-
-    def _cell(self, x: Floats) -> Ints:
-        return self._place(x).clip(0, len(self.grid) - 2).astype(np.int64)
-
-    def with_slope(self, x: Floats) -> tuple[Floats, Floats]:
-        """Heights and slopes at points shared by all trials (1-D) or given for each (2-D)."""
-        cell = self._cell(x)
-        if x.ndim == 1:
-            height, slope = self.height.take(cell, axis=1), self.slope.take(cell, axis=1)
-        else:
-            trial = np.arange(len(self.slope))[:, None]
-            height, slope = self.height[trial, cell], self.slope[trial, cell]
-        return height + slope * (x - self.grid[cell]), slope
+    def __init__(self, trials: int) -> None:
+        self.trials = trials
 
     def __call__(self, x: Floats) -> Floats:
         return self.with_slope(x)[0]
 
+    def with_slope(self, x: Floats) -> tuple[Floats, Floats]:
+        shape = (self.trials, x.shape[-1])
+        return np.broadcast_to(x, shape), np.broadcast_to(1.0, shape)
+
     def inverse(self, y: Floats) -> Floats:
-        """The points at which each trial's function has the heights in its row of `y`."""
+        """The points at which the first trials' functions have the heights in the rows of `y`."""
+        return y
+
+    def lean(self, x: Floats, variance: Floats) -> Floats | float:
+        """How far from a noisy `x` lies the centre of its likelihood on the mapped scale."""
+        return 0.0
+
+
+class Bent(Map):
+    """Rising piecewise-linear functions on one grid, straight beyond it, that fix two points."""
+
+    def __init__(
+        self,
+        grid: Floats,
+        locate: Callable[[Floats], Floats],
+        log_slope: Floats,
+        fixed: tuple[float, float],
+    ) -> None:
+        super().__init__(len(log_slope))
+        self.grid, self.locate = grid, locate
+        self.slope = np.exp(log_slope.clip(-15, 15))
+        self.height = np.zeros((self.trials, len(grid)))
+        np.cumsum(self.slope * np.diff(grid), axis=1, out=self.height[:, 1:])
+        ends = self(np.array(fixed))
+        scale = (fixed[1] - fixed[0]) / (ends[:, 1:] - ends[:, :1])
+        self.slope, self.height = self.slope * scale, fixed[0] + (self.height - ends[:, :1]) * scale
+
+    def with_slope(self, x: Floats) -> tuple[Floats, Floats]:
+        cell = self._cell(x)
+        if x.ndim == 1:
+            height, slope = self.height.take(cell, axis=1), self.slope.take(cell, axis=1)
+        else:
+            trial = np.arange(self.trials)[:, None]
+            height, slope = self.height[trial, cell], self.slope[trial, cell]
+        height += slope * (x - self.grid[cell])
+        return height, slope
+
+    def lean(self, x: Floats, variance: Floats) -> Floats:
+        sd = np.sqrt(variance)
+        bend = np.gradient(np.log(self.slope), self.grid[1] - self.grid[0], axis=1)
+        return np.asarray((sd * np.tanh(1.5 * sd * bend)).take(self._cell(x), axis=1))
+
+    def _cell(self, x: Floats) -> Ints:
+        return self.locate(x).clip(0, len(self.grid) - 2).astype(np.int64)
+
+    def inverse(self, y: Floats) -> Floats:
         height, slope = self.height[: len(y)], self.slope[: len(y)]
         inside = np.stack([np.interp(a, b, self.grid) for a, b in zip(y, height, strict=True)])
         below = np.minimum(y - height[:, :1], 0) / slope[:, :1]
@@ -94,24 +109,29 @@ class Map:
         return np.asarray(inside + below + above)
 
 
-class Clock(Map):
+def clock_map(frame: Frame, weights: Floats, run_in: Floats) -> Map:
     """Age to the time on which wear is even."""
+    if not frame.by_age:
+        return Map(len(weights))
+    age = (_AGES[1:] + _AGES[:-1]) / 2
+    power, growth, extra, late = weights.T[:, :, None]
+    # Beyond the ages on record, growth is followed some way, but a decline is not.
+    growing = np.minimum(age, 2) + np.tanh(np.maximum(age - 2, 0))
+    log_rate = power * np.log(age + 5e-4) + growth * np.where(growth > 0, growing, age.clip(0, 1.2))
+    log_rate += np.log1p(np.expm1(extra) * np.exp(-age / (0.08 * run_in)))
+    log_rate += late * ((age - 0.4).clip(0, 0.8) / 0.6) ** 2
+    return Bent(_AGES, lambda x: np.log1p(x / _FINE) / _AGE_STEP, log_rate, (0, frame.middle_age))
 
-    def __init__(self, frame: Frame, weights: Floats) -> None:
-        super().__init__(_AGES, weights @ _AGE_SHAPES, 0.0, frame.middle_age)
 
-    def _place(self, x: Floats) -> Floats:
-        return np.log1p(x / _FINE) / _AGE_STEP
-
-
-class Dose(Map):
-    """Level to the scale on which wear is even."""
-
-    def __init__(self, frame: Frame, weights: Floats) -> None:
-        zero = frame.origin
-        super().__init__(
-            zero + _LEVELS, weights @ frame.level_shapes, zero, zero + frame.middle_wear
-        )
-
-    def _place(self, x: Floats) -> Floats:
-        return np.asarray((x - self.grid[0]) / _LEVEL_STEP)
+def dose_map(frame: Frame, weights: Floats, run_in: Floats, blur: Floats) -> Map:
+    """Level to the scale on which wear is even, with no detail finer than `blur`."""
+    if frame.by_age:
+        return Map(len(weights))
+    wear = blur * np.logaddexp(0, (_LEVELS[1:] + _LEVELS[:-1]) / 2 / blur)
+    power, growth, extra, late = weights.T[:, :, None]
+    log_rate = power * np.log(wear + 0.02) + late * (2 * (wear - 0.5).clip(0, 0.6)) ** 2
+    log_rate += np.log1p(np.expm1(np.maximum(growth, 0)) * wear) + np.minimum(growth, 0) * wear
+    fading = np.logaddexp(0, 4 * (1 - wear / (0.5 * frame.middle_wear * run_in)))
+    log_rate += np.log1p(np.expm1(extra) * fading / np.logaddexp(0, 4))
+    grid, fixed = frame.origin + _LEVELS, (frame.origin, frame.origin + frame.middle_wear)
+    return Bent(grid, lambda x: (x - grid[0]) / _LEVEL_STEP, -log_rate, fixed)

@@ -10,19 +10,18 @@ and leaves the doubt about the shape in the covariance.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from railwear.models.arrays import Floats
-from railwear.models.wear.individual.law import SHAPES, SIZE, Law
+from railwear.models.wear.individual.law import SHAPES, SIZE, SPREADS, Law
 from railwear.models.wear.individual.likelihood import surprises
 from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.prior import Prior
-from railwear.models.wear.individual.rates import Nest, improve_guess
+from railwear.models.wear.individual.rates import Nest, blind_guess
 
 _NUDGE = 1e-5
 _SHAPE_ODDS = 0.1  # for each shape being needed, before the data
-_LONGEST_STEP = 1.0  # in prior standard deviations
-_SETTLED = 0.3  # squared length of a step, in standard errors, at which the search ends
+_SETTLED = 1.0  # squared length of a step, in standard errors, at which the search ends
 
 
 @dataclass(frozen=True)
@@ -31,44 +30,82 @@ class Estimate:
 
     values: Floats
     covariance: Floats
-    last_step: float = np.inf  # squared length, in standard errors
+    last_step: float  # squared length, in standard errors
+    cost: float  # minus the log evidence, up to a constant; lower is better
+
+
+@dataclass(frozen=True)
+class _Bowl:
+    """The quadratic model of the loss about the present point, in units of the priors' spreads."""
+
+    loss: float
+    gradient: Floats
+    information: Floats
+
+    @property
+    def curvature(self) -> Floats:
+        return self.information + np.eye(len(self.gradient))
+
+    def change(self, step: Floats) -> float:
+        return float(self.gradient @ step + step @ self.information @ step / 2)
+
+    def shorten(self, step: Floats, reach: Floats) -> Floats:
+        """Damp a step, least where the data are surest, until it is within reach (Marquardt)."""
+        strength, axes = np.linalg.eigh(self.curvature)
+        damping = np.append(0, 2.0 ** np.arange(-1, 40))[:, None]
+        steps = (step @ axes * strength / (strength + damping)) @ axes.T
+        return np.asarray(steps[np.argmax(np.all(np.abs(steps) <= reach, axis=1))])
 
 
 def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes: bool) -> Estimate:
     """Take up to `rounds` scoring steps from `values`."""
-    nest, guess = Nest(pack), None
-    free = np.flatnonzero(prior.sd > 0)
-    axes = np.eye(SIZE)[free] * prior.sd  # the search runs in units of the priors' spreads
+    nest, free = Nest(pack), np.flatnonzero(prior.sd > 0)
+    axes = np.eye(SIZE)[free] * prior.sd
     for _ in range(rounds):
-        guess = improve_guess(Law(prior.frame, values[None]), pack, nest, guess)
-        trials = np.vstack([values, values + _NUDGE * axes])
-        loss, gradient, information = surprises(Law(prior.frame, trials), pack, nest, guess).score(
-            _NUDGE
-        )
+        guess = blind_guess(Law(prior.frame, values[None]), pack, nest)
+        laws = Law(prior.frame, np.vstack([values, values + _NUDGE * axes]))
+        bowl = _Bowl(*surprises(laws, pack, nest, guess).score(_NUDGE))
         place = (values - prior.mean)[free] / prior.sd[free]
-        covariance = np.linalg.inv(information + np.eye(len(free)))
-        target = place - covariance @ (gradient + place)
+        covariance = np.linalg.inv(bowl.curvature)
+        target = place - covariance @ (bowl.gradient + place)
+        cost = bowl.loss + bowl.change(target - place) + target @ target / 2
+        cost -= np.linalg.slogdet(covariance)[1] / 2
         if choose_shapes:
-            target, covariance = _average_shapes(target, covariance, free >= SHAPES.start)
-        step = target - place
-        length = float(step @ information @ step + step @ step)
-        step /= max(1.0, np.abs(step).max() / _LONGEST_STEP)
-        for _ in range(6 if length > _SETTLED else 0):
-            foreseen = gradient @ step + step @ information @ step / 2
-            trial = Law(prior.frame, (values + step @ axes)[None])
-            change = surprises(trial, pack, nest, guess).loss() - loss
-            if change <= foreseen + 0.75 * abs(foreseen) + 0.25:
+            target, covariance, gain = _average_shapes(target, covariance, free >= SHAPES.start)
+            cost -= gain
+        length = float((target - place) @ bowl.curvature @ (target - place))
+        for reach in 0.4 ** np.arange(6):
+            move, foreseen = _step(prior, bowl, target - place, reach)
+            if length <= _SETTLED:
                 break
-            step /= 2
-        values = values + step @ axes
+            change = surprises(Law(prior.frame, (values + move)[None]), pack, nest, guess).loss()
+            if change - bowl.loss <= foreseen + 0.7 * abs(foreseen) + 0.25:
+                break
+        values = values + move
         if length <= _SETTLED:
             break
-    return Estimate(values, axes.T @ covariance @ axes, length)
+    return Estimate(values, axes.T @ covariance @ axes, length, float(cost))
+
+
+def _step(prior: Prior, bowl: _Bowl, step: Floats, reach: float) -> tuple[Floats, float]:
+    """A move of the parameters along a step, and the change of loss that it should bring.
+
+    The loss is nearer to quadratic in a variance than in its logarithm, so spreads move on the
+    variance's own scale.
+    """
+    free = prior.sd > 0
+    sd, is_spread = prior.sd[free], SPREADS[free]
+    step = bowl.shorten(step, reach * np.where(is_spread, 3.0, 1.0)) * sd
+    step[is_spread] = step[is_spread].clip(-0.42, 4)
+    move = np.zeros(SIZE)
+    move[free] = step
+    move[SPREADS] = np.log1p(2 * move[SPREADS]) / 2
+    return move, bowl.change(step / sd)
 
 
 def _average_shapes(
     mean: Floats, covariance: Floats, is_shape: np.ndarray
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, float]:
     """Average a normal posterior over every choice of shapes to leave out.
 
     Leaving shapes out is conditioning on their being zero, and the evidence for doing so is
@@ -77,16 +114,21 @@ def _average_shapes(
     shapes = np.flatnonzero(is_shape)
     count = len(shapes)
     if not count:
-        return mean, covariance
+        return mean, covariance, 0.0
     is_out = (np.arange(2**count)[:, None] >> np.arange(count)) & 1 == 1
     both = is_out[:, :, None] & is_out[:, None, :]
     block = np.where(both, covariance[np.ix_(shapes, shapes)], np.eye(count))
     precision = np.linalg.inv(block) * both
     pull = precision @ mean[shapes]
     evidence = -(pull @ mean[shapes] + np.linalg.slogdet(block)[1]) / 2
-    weight = softmax(evidence - is_out.sum(axis=1) * np.log(_SHAPE_ODDS))
+    evidence -= is_out.sum(axis=1) * np.log(_SHAPE_ODDS)
+    weight = softmax(evidence)
     link = covariance[:, shapes]
     average = weight @ pull
     between = ((pull - average).T * weight) @ (pull - average)
     within = np.tensordot(weight, precision, 1)
-    return mean - link @ average, covariance + link @ (between - within) @ link.T
+    return (
+        mean - link @ average,
+        covariance + link @ (between - within) @ link.T,
+        float(logsumexp(evidence)),
+    )

@@ -145,7 +145,7 @@ class Forecaster:
         error = np.sqrt(information)
         if not self.fleet_wears:
             return np.asarray(score > 4 * error)
-        is_slow = score + 2 * error < information * self.law.rate.item() / 3
+        is_slow = np.maximum(score, 0) + 2 * error < information * self.law.rate.item() / 3
         return np.asarray(~(is_slow & (score < error)))
 
     def _predict(self, filtered: Filtered, rates: Rates, rows: Ints, path: Ints) -> Floats:

@@ -15,15 +15,14 @@ from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.records import Start
 
 _JUMP_VARIANCE = 1.0
-_SWERVE_SPREAD = 3.0  # times the path's rate
+_SWERVE_SPREAD = 2.0  # times the path's rate
 
 
 @dataclass(frozen=True)
 class Guess:
-    """By path: the present estimates, about which the model is made linear."""
+    """By path: the present estimates, which set how much it scatters."""
 
-    log_rate: Floats
-    rate: Floats  # the mean, a little above exp(log_rate)
+    rate: Floats
     age: Floats  # at the first row, estimated where it is unknown
 
 
@@ -32,6 +31,7 @@ class Filtered:
     """What the filter found; the first axis runs over the law's trials."""
 
     dose: Floats  # by row: the reading as a dose
+    shift: Floats  # the part of that which allows for the gauge's error on a bent curve
     slope: Floats  # dose per unit of level, there
     tick: Floats  # clock time since the previous row
     surprise: Floats  # dose less its prediction at a rate of zero
@@ -43,28 +43,33 @@ class Filtered:
     final: Floats  # dose, rate, the loading of each, and their variances: dose, both, rate
 
 
-def guess_ages(law: Law, pack: Pack, rate: Floats) -> Floats:
-    """The age at each path's first row; where unknown, the age that its wear suggests."""
+def _guess_ages(law: Law, pack: Pack) -> Floats:
+    """The age at each path's first row; where unknown, the median part's age at that wear.
+
+    The path's own rate would give a better age, but would let later readings predict themselves.
+    """
     if not np.isnan(pack.age).any():
         return pack.age
     level = np.full(len(pack.paths), law.frame.origin)
     level[pack.path[pack.is_opening]] = pack.level[pack.is_opening]
     worn = law.dose(level) - law.start(np.array([Start.NEW]))[0]
-    age = law.clock.inverse(np.maximum(worn, 0) / rate)[0]
+    age = law.clock.inverse(np.maximum(worn, 0) / law.rate)[0]
     return np.where(np.isnan(pack.age), age.clip(0.01, 3), pack.age)
 
 
 def fleet_guess(law: Law, pack: Pack) -> Guess:
     """Every path at the fleet's median rate."""
     rate = np.full(len(pack.paths), law.rate.item())
-    return Guess(np.log(rate), rate, guess_ages(law, pack, rate))
+    return Guess(rate, _guess_ages(law, pack))
 
 
 def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float = 0.0) -> Filtered:
     """Filter every path. `rate_variance` lets each path's rate stray from the unknown one."""
     count = len(pack.paths)
     dose, slope = law.dose.with_slope(pack.level)
-    tick = _since_previous(law.clock(guess.age[pack.path] + pack.elapsed), pack)
+    shift = slope * law.dose.lean(pack.level, law.gauge_variance)
+    dose = dose + shift
+    tick = clock_ticks(law, pack, guess)
     push, q11, q12, q22 = _disturbances(law, pack, guess.rate[pack.path], tick)
     swerve = pack.is_swerve * (_SWERVE_SPREAD * guess.rate[pack.path]) ** 2
     noise = law.gauge_variance * slope**2
@@ -102,11 +107,16 @@ def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float
         score += weight * v
         information += weight * u
     return Filtered(
-        dose, slope, tick, surprise, loading, variance, gain, final[7], final[8], final[:7]
+        dose, shift, slope, tick, surprise, loading, variance, gain, final[7], final[8], final[:7]
     )
 
 
-def _since_previous(total: Floats, pack: Pack) -> Floats:
+def clock_ticks(law: Law, pack: Pack, guess: Guess) -> Floats:
+    """By trial and row: clock time since the previous row."""
+    return since_previous(law.clock(guess.age[pack.path] + pack.elapsed), pack)
+
+
+def since_previous(total: Floats, pack: Pack) -> Floats:
     """Growth since the previous row; at a first row, since the start where that is known."""
     growth = total - total.take(pack.before, axis=-1)
     heads = pack.steps[0]
@@ -123,6 +133,6 @@ def _disturbances(law: Law, pack: Pack, rate: Floats, tick: Floats) -> tuple[Flo
     q11 += pack.is_jump * _JUMP_VARIANCE
     if not pack.turning.any():
         return np.broadcast_to(0.0, tick.shape), q11, q12, q22
-    turnings = np.maximum(_since_previous(pack.turning, pack), 0)
+    turnings = np.maximum(since_previous(pack.turning, pack), 0)
     q11 += law.variance(Slot.TURNING_SD) * turnings
     return law.mean(Slot.TURNING_MEAN) * turnings, q11, q12, q22

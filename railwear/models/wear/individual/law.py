@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from railwear.models.arrays import Floats, Ints
-from railwear.models.wear.individual.curve import AGE_SHAPES, LEVEL_SHAPES, Clock, Dose, Frame
+from railwear.models.wear.individual.curve import SHAPE_COUNT, Frame, Map, clock_map, dose_map
 
 LEAST_NOISE = 1e-4  # of the wear allowance; keeps exact data from making the filter singular
 _UNKNOWN_START = (0.5, 0.6)  # mean and spread of a level about which nothing is known
@@ -29,12 +29,12 @@ class Slot(IntEnum):
     RESTORED_SD = 10
     TURNING_MEAN = 11
     TURNING_SD = 12
+    LOG_RUN_IN = 13  # its length, against a usual one
 
 
-BY_AGE = slice(len(Slot), len(Slot) + AGE_SHAPES)
-BY_LEVEL = slice(BY_AGE.stop, BY_AGE.stop + LEVEL_SHAPES)
-SHAPES = slice(BY_AGE.start, BY_LEVEL.stop)
+SHAPES = slice(len(Slot), len(Slot) + SHAPE_COUNT)
 SIZE = SHAPES.stop
+SPREADS = np.isin(np.arange(SIZE), [slot for slot in Slot if slot.name.endswith("_SD")])
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,13 @@ class Law:
         return np.exp(2 * self.trials[:, slot, None])
 
     @cached_property
-    def clock(self) -> Clock:
-        return Clock(self.frame, self.trials[:, BY_AGE])
+    def clock(self) -> Map:
+        return clock_map(self.frame, self.trials[:, SHAPES], np.exp(self.mean(Slot.LOG_RUN_IN)))
 
     @cached_property
-    def dose(self) -> Dose:
-        return Dose(self.frame, self.trials[:, BY_LEVEL])
+    def dose(self) -> Map:
+        run_in, blur = np.exp(self.mean(Slot.LOG_RUN_IN)), np.sqrt(self.gauge_variance + 0.005**2)
+        return dose_map(self.frame, self.trials[:, SHAPES], run_in, blur)
 
     @property
     def rate(self) -> Floats:

@@ -44,7 +44,9 @@ class Surprises:
         by_variance = (variance[1:] - variance[0]) / (variance[0] * nudge)
         gradient = by_mean @ pull + by_variance @ (1 - pull * score) / 2
         gradient -= (self.bend[1:] - self.bend[0]) @ (1 / (self.bend[0] * nudge))
-        information = by_mean @ by_mean.T + by_variance @ by_variance.T / 2
+        information = (
+            by_mean * (_OUTLIER / np.maximum(np.abs(score), _OUTLIER))
+        ) @ by_mean.T + by_variance @ by_variance.T / 2
         return self.loss(), gradient, information
 
 
@@ -59,6 +61,7 @@ def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
     rows = np.flatnonzero(pack.is_used & ~pack.is_opening & ~pack.is_jump)
     miss, spread = (each.take(rows, axis=1) for each in _misses(law, pack, nest, filtered))
     slope, expected = filtered.slope.take(rows, axis=1), filtered.dose.take(rows, axis=1) - miss
+    miss -= filtered.shift.take(rows, axis=1)
     true_variance = np.maximum(spread - law.gauge_variance * slope**2, 0)
     level = law.dose.inverse(expected[:1])[0]
     dose_there, slope_there = law.dose.with_slope(level)

@@ -17,7 +17,9 @@ from railwear.models.wear.individual.passage import fresh_state, passage
 from railwear.models.wear.individual.prior import (
     Prior,
     choose_prior,
+    rivals,
     usage_unit,
+    without_copies,
     without_nominal_starts,
 )
 from railwear.models.wear.individual.records import Paths, Start, WearRecords, to_paths
@@ -25,7 +27,7 @@ from railwear.models.wear.individual.slips import screen
 
 _PILOT_READINGS = 3_000
 _LONGEST_PATH = 40
-_LEAST_READINGS = 3
+_LEAST_READINGS = 2
 
 
 class TooFewReadingsError(ValueError):
@@ -123,16 +125,15 @@ def fit_individual(
         most_readings: A larger fleet is fitted on a fixed sample of whole vehicles of this size.
 
     Raises:
-        TooFewReadingsError: Under three readings follow a known amount of usage.
+        TooFewReadingsError: Under two readings follow a known amount of usage.
     """
     paths = to_paths(records, new, limit)
     unit = usage_unit(paths)
     pilot = _sample(paths, unit, min(_PILOT_READINGS, most_readings))
     prior = choose_prior(pilot, unit)
     pilot = without_nominal_starts(pilot, prior)
-    rough = refine(prior, _screened(prior, prior.first, pilot), prior.first, 6, False)
-    pack = pilot = _screened(prior, rough.values, pilot)
-    estimate = refine(prior, pilot, rough.values, 12, True)
+    prior, estimate, pilot = _choose_curve(prior, pilot)
+    pack = pilot
     if np.isfinite(paths.level).sum() > len(pilot.rows):
         pack = without_nominal_starts(_sample(paths, unit, most_readings), prior)
     pack = _screened(prior, estimate.values, pack)
@@ -159,6 +160,7 @@ def fit_individual(
 def _sample(paths: Paths, unit: float, readings: int) -> Pack:
     if unit > 0:
         pack = pack_paths(paths, sample_paths(paths, readings, _LONGEST_PATH), unit, _LONGEST_PATH)
+        pack = without_copies(pack)
         has_run = pack.elapsed + np.where(pack.start == Start.UNKNOWN, 0, pack.age)[pack.path] > 0
         if np.sum(pack.is_used & ~pack.is_opening & has_run) >= _LEAST_READINGS:
             return pack
@@ -168,6 +170,16 @@ def _sample(paths: Paths, unit: float, readings: int) -> Pack:
     )
 
 
+def _choose_curve(prior: Prior, pilot: Pack) -> tuple[Prior, Estimate, Pack]:
+    """Fit the curve by level and by age to the same readings, and keep the better."""
+    pilot = _screened(prior, prior.gentle, pilot)
+    fits = [(each, refine(each, pilot, each.gentle, 6, False)) for each in rivals(prior, pilot)]
+    prior, best = min(fits, key=lambda fit: fit[1].cost)
+    pilot = _screened(prior, best.values, pilot)
+    fits = [(each, refine(each, pilot, rough.values, 8, True)) for each, rough in fits]
+    return *min(fits, key=lambda fit: fit[1].cost), pilot
+
+
 def _screened(prior: Prior, values: Floats, pack: Pack) -> Pack:
     return screen(Law(prior.frame, values[None]), pack)
 
@@ -175,7 +187,9 @@ def _screened(prior: Prior, values: Floats, pack: Pack) -> Pack:
 def _fleet_wears(law: Law, pack: Pack, estimate: Estimate) -> bool:
     """Whether the pooled rate is clearly above zero, and not just an error in the start."""
     filtered = run_filter(law, pack, fleet_guess(law, pack))
-    is_rising = filtered.score.sum() > 2.5 * np.sqrt(filtered.information.sum())
+    error = np.sqrt(filtered.information)
+    # Clipped, so that one wearing part does not speak for a fleet that stays level.
+    is_rising = filtered.score.clip(-3 * error, 3 * error).sum() > 2.5 * np.linalg.norm(error)
     return bool(is_rising and estimate.covariance[Slot.LOG_RATE, Slot.LOG_RATE] < 0.5)
 
 

@@ -48,7 +48,8 @@ def final_state(pack: Pack, guess: Guess, filtered: Filtered, rates: Rates) -> S
     """The state at each path's last row."""
     a1, a2, h1, h2, p11, p12, p22 = filtered.final
     mean, variance = rates.mean, rates.variance
-    rate = np.maximum(a2 + h2 * mean, mean / 20)
+    # The rate's drift is normal, but wear does not run backwards: keep it clear of zero.
+    rate = np.maximum(a2 + h2 * mean, np.maximum(np.sqrt(np.maximum(p22, 0)), mean / 20))
     rate_variance = np.maximum(p22 + h2**2 * variance, 1e-12 * rate**2)
     lead = (p12 + h1 * h2 * variance) / rate_variance
     log_variance = np.log1p(rate_variance / rate**2)

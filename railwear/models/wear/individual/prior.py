@@ -9,13 +9,12 @@ import numpy as np
 
 from railwear.models.arrays import Bools, Floats
 from railwear.models.wear.individual.curve import Frame
-from railwear.models.wear.individual.law import BY_AGE, BY_LEVEL, SIZE, Slot
+from railwear.models.wear.individual.law import SHAPES, SIZE, Slot
 from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.records import Paths, Start
 
 _MAD_TO_SD = 1.4826
-_AGE_SHAPE_SD = (0.6, 1.2, 1.2, 1.0)
-_LEVEL_SHAPE_SD = (0.6, 1.2, 1.0, 0.7)
+_SHAPE_SD = (0.5, 1.2, 1.2, 0.7)
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Prior:
     frame: Frame
     mean: Floats
     sd: Floats
-    first: Floats  # where the search starts: generous, so that the first screening is gentle
+    gentle: Floats  # a law with generous spreads, for screening before anything is fitted
     is_start_nominal: bool
 
 
@@ -43,8 +42,11 @@ def choose_prior(pack: Pack, unit: float) -> Prior:
     origin = float(np.median(fresh)) if len(fresh) >= 3 else 0.0
     growth, usage, turnings = _increments(pack, origin)
     rate, spread = _rough_rate(growth[turnings == 0], usage[turnings == 0])
-    frame = _frame(pack, unit, origin, spread)
-    spread = max(spread, frame.gauge_step / 2, 1e-3 * frame.middle_wear)
+    frame = _frame(pack, unit, origin)
+    # A few readings may line up by chance.
+    spread = max(
+        spread, frame.gauge_step / 2, frame.middle_wear * max(1e-3, 0.2 / max(len(usage), 1))
+    )
     rate = max(rate, spread / 10)
     wear = min(rate * frame.middle_age + spread, 1.0)
     cut = (growth - rate * usage)[turnings == 1]
@@ -65,14 +67,24 @@ def choose_prior(pack: Pack, unit: float) -> Prior:
         Slot.RESTORED_SD: (np.log(1e-4), 0.0) if is_nominal else (np.log(0.02), 1.2),
         Slot.TURNING_MEAN: (cut_mean, cut_sd),
         Slot.TURNING_SD: (np.log(cut_sd + abs(cut_mean) / 4), 0.7),
+        Slot.LOG_RUN_IN: (0.0, 0.6),
     }.items():
         mean[slot], sd[slot] = law
-    sd[BY_AGE], sd[BY_LEVEL] = _AGE_SHAPE_SD, _LEVEL_SHAPE_SD
+    sd[SHAPES] = _SHAPE_SD
     sd[_unseen(pack)] = 0.0
-    first = mean.copy()
-    first[[Slot.GAUGE_SD, Slot.NEW_SD, Slot.RESTORED_SD]] = np.log([spread, 0.05, 0.08])
-    first[[Slot.PART_SD, Slot.DRIFT_SD]] = np.log([0.35, 0.3])
-    return Prior(frame, mean, sd, np.where(sd > 0, first, mean), bool(is_nominal))
+    if np.quantile(pack.level[pack.is_reading], 0.9) - origin < 2.5 * spread:
+        sd[SHAPES] = sd[Slot.LOG_RUN_IN] = 0.0  # wear hardly stands out of the noise
+    gentle = mean.copy()
+    gentle[[Slot.GAUGE_SD, Slot.NEW_SD, Slot.RESTORED_SD]] = np.log([spread, 0.05, 0.08])
+    gentle[[Slot.PART_SD, Slot.DRIFT_SD]] = np.log([0.35, 0.3])
+    return Prior(frame, mean, sd, np.where(sd > 0, gentle, mean), bool(is_nominal))
+
+
+def rivals(prior: Prior, pack: Pack) -> list[Prior]:
+    """The prior with its curve by level and, where the records could show one, by age."""
+    if prior.sd[SHAPES].any() and np.mean(np.isfinite(pack.age)) >= 0.1:
+        return [prior, replace(prior, frame=replace(prior.frame, by_age=True))]
+    return [prior]
 
 
 def is_fresh(pack: Pack) -> Bools:
@@ -89,6 +101,14 @@ def without_nominal_starts(pack: Pack, prior: Prior) -> Pack:
     return replace(pack, is_reading=pack.is_reading & ~is_copied)
 
 
+def without_copies(pack: Pack) -> Pack:
+    """A reading written down twice would flatter the gauge too."""
+    before = pack.before
+    is_same = (pack.level == pack.level[before]) & (pack.elapsed == pack.elapsed[before])
+    is_copy = is_same & pack.is_reading[before] & (before != np.arange(len(before)))
+    return replace(pack, is_reading=pack.is_reading & ~is_copy)
+
+
 def _unseen(pack: Pack) -> Bools:
     """Parameters on which these records have no bearing."""
     unseen = np.zeros(SIZE, dtype=bool)
@@ -96,8 +116,7 @@ def _unseen(pack: Pack) -> Bools:
     unseen[[Slot.NEW_MEAN, Slot.NEW_SD]] = np.all(pack.start == Start.UNKNOWN)
     unseen[[Slot.RESTORED_MEAN, Slot.RESTORED_SD]] = not np.any(pack.start == Start.RESTORED)
     unseen[[Slot.TURNING_MEAN, Slot.TURNING_SD]] = not has_turnings
-    unseen[BY_AGE] = has_turnings or np.mean(np.isfinite(pack.age)) < 0.1
-    unseen[BY_LEVEL] = has_turnings
+    unseen[SHAPES] = unseen[Slot.LOG_RUN_IN] = has_turnings
     return unseen
 
 
@@ -130,7 +149,7 @@ def _rough_rate(growth: Floats, usage: Floats) -> tuple[float, float]:
     return rate, spread
 
 
-def _frame(pack: Pack, unit: float, origin: float, spread: float) -> Frame:
+def _frame(pack: Pack, unit: float, origin: float) -> Frame:
     level = pack.level[pack.is_reading]
     age = (np.nan_to_num(pack.age)[pack.path] + pack.elapsed)[pack.is_reading]
     return Frame(
@@ -138,14 +157,14 @@ def _frame(pack: Pack, unit: float, origin: float, spread: float) -> Frame:
         origin=origin,
         middle_age=max(float(np.quantile(age, 0.75)), 0.05),
         middle_wear=float(np.clip(np.quantile(level, 0.75) - origin, 0.02, 1)),
-        blur=float(np.clip(spread / 2, 0.01, 0.2)),
         gauge_step=_gauge_step(level),
     )
 
 
 def _gauge_step(level: Floats) -> float:
     """The usual gap between distinct readings, where they repeat enough to show a grid."""
-    distinct = np.unique(level.round(9))
-    if len(distinct) < 3 or len(level) < 3 * len(distinct):
+    distinct, count = np.unique(level.round(9), return_counts=True)
+    repeated = count >= 3
+    if repeated.sum() < 2 or count[repeated].sum() < 0.7 * len(level):
         return 0.0
-    return float(np.quantile(np.diff(distinct), 0.25))
+    return float(np.quantile(np.diff(distinct[repeated]), 0.25))

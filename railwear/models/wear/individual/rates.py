@@ -14,7 +14,6 @@ from railwear.models.wear.individual.kalman import (
     Filtered,
     Guess,
     fleet_guess,
-    guess_ages,
     run_filter,
 )
 from railwear.models.wear.individual.law import Law, Slot
@@ -113,11 +112,13 @@ def settle_rates(law: Law, nest: Nest, filtered: Filtered, free_strangers: bool 
     fleet, spread = law.mean(Slot.LOG_RATE), law.log_rate_variance
     own = np.stack([filtered.score, filtered.information])
     rough = np.maximum(update(law.rate, law.rate**2, own)[0], law.rate / 20)
+    surely = (filtered.score - 3 * np.sqrt(filtered.information)) / (filtered.information + 1e-12)
+    rough = np.maximum(rough, surely)
     log_rate, rate = np.log(rough), rough
     own_variance = law.variance(Slot.CYCLE_SD)
     if free_strangers:
         gap = (log_rate - fleet) ** 2
-        doubt = 1 / (1 + filtered.information * np.minimum(rough, law.rate * 2) ** 2)
+        doubt = 1 / (1 + filtered.information * rough**2)
         excess = gap / (_STRANGER**2 * (spread + doubt)) - 1
         own_variance = own_variance + gap * excess.clip(0, 1)
     for damping in (1.0, 1.0, 0.7, 0.7):
@@ -130,10 +131,21 @@ def settle_rates(law: Law, nest: Nest, filtered: Filtered, free_strangers: bool 
     return Rates(log_rate, variance, fleet + part[0], part[1])
 
 
-def improve_guess(
-    law: Law, pack: Pack, nest: Nest, guess: Guess | None = None, free_strangers: bool = False
-) -> Guess:
+def improve_guess(law: Law, pack: Pack, nest: Nest, free_strangers: bool = False) -> Guess:
     """One round of filtering and settling, for a law with one trial."""
-    filtered = run_filter(law, pack, guess or fleet_guess(law, pack))
-    rates = settle_rates(law, nest, filtered, free_strangers)
-    return Guess(rates.log_mean[0], rates.mean[0], guess_ages(law, pack, rates.mean[0]))
+    guess = fleet_guess(law, pack)
+    rates = settle_rates(law, nest, run_filter(law, pack, guess), free_strangers)
+    return Guess(rates.mean[0], guess.age)
+
+
+def blind_guess(law: Law, pack: Pack, nest: Nest) -> Guess:
+    """Each path's rate as earlier paths suggest it, for a law with one trial.
+
+    A fit needs this: if a path's own readings set its scatter, wide scatter would seem likelier.
+    """
+    guess = fleet_guess(law, pack)
+    filtered = run_filter(law, pack, guess)
+    rates = settle_rates(law, nest, filtered)
+    evidence = rate_evidence(law, filtered, rates.log_mean, rates.mean)
+    mean, variance = nest.expect(law, evidence, law.variance(Slot.CYCLE_SD), earlier_only=True)
+    return Guess((law.rate * np.exp(mean + np.minimum(variance, 2) / 2))[0], guess.age)

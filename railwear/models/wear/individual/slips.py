@@ -12,10 +12,15 @@ from dataclasses import replace
 import numpy as np
 
 from railwear.models.arrays import Bools, Floats, Ints
-from railwear.models.wear.individual.kalman import Guess, fleet_guess, guess_ages, run_filter
+from railwear.models.wear.individual.kalman import (
+    Guess,
+    clock_ticks,
+    fleet_guess,
+    run_filter,
+    since_previous,
+)
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack
-from railwear.models.wear.individual.rates import update
 
 # Squared standard scores that a slip, a jump and a change of rate must pass.
 _HURDLES = np.array([[15.0], [21.0], [19.0]])
@@ -52,22 +57,29 @@ def _with_coarse_gauge(law: Law) -> Law:
 
 
 def _own_guess(law: Law, pack: Pack) -> Guess:
-    """Fast paths scatter more. Their rate is judged without the last reading, which is on trial."""
-    is_last = pack.is_used & (pack.rank == pack.used[pack.path])
-    earlier = replace(pack, is_slip=pack.is_slip | is_last, is_swerve=np.zeros_like(is_last))
-    filtered = run_filter(law, earlier, fleet_guess(law, pack))
-    own = np.stack([filtered.score, filtered.information])
-    rate = update(law.rate, law.rate**2, own)[0].clip(law.rate, 6 * law.rate)[0]
-    return Guess(np.log(rate), rate, guess_ages(law, pack, rate))
+    """Judge a fast path by its own pace: the lower median over its gaps, which one slip cannot raise."""
+    guess = fleet_guess(law, pack)
+    dose = law.dose(pack.level)[0]
+    gain, tick = since_previous(dose, pack), clock_ticks(law, pack, guess)[0]
+    gain[pack.steps[0]] -= law.start(pack.start)[0][0]
+    is_gap = pack.is_reading & pack.is_reading[pack.before] & (tick > 0)
+    rows = np.flatnonzero(is_gap & (since_previous(pack.turning, pack) == 0))
+    pace = gain[rows] / tick[rows]
+    pace = pace[np.lexsort((pace, pack.path[rows]))]
+    count = np.bincount(pack.path[rows], minlength=len(pack.paths))
+    has_two = count >= 2
+    rate = guess.rate.copy()
+    rate[has_two] = pace[(np.cumsum(count) - count + (count - 1) // 2)[has_two]]
+    return Guess(np.maximum(rate, guess.rate), guess.age)
 
 
 def _evidence(law: Law, pack: Pack, guess: Guess) -> Floats:
     """By explanation and row: its squared standard score, less its hurdle."""
     # A normal law for the rate that reaches as far as the lognormal one's upper tail.
     reach = np.expm1(3.5 * np.sqrt(np.minimum(law.log_rate_variance, 1))) / 3.5
-    filtered = run_filter(law, pack, guess, (law.rate * np.maximum(reach, 0.3)) ** 2)
+    filtered = run_filter(law, pack, guess, (guess.rate * np.maximum(reach, 0.3)) ** 2)
     weight = pack.is_used / filtered.variance[0]
-    pull = weight * (filtered.surprise - filtered.loading * law.rate)[0]
+    pull = weight * (filtered.surprise - filtered.loading * guess.rate[pack.path])[0]
     scores, precisions = _smooth(pack, pull, weight, filtered.gain[:, 0], filtered.tick[0])
     evidence = scores**2 / np.maximum(precisions, 1e-12) - _HURDLES
     is_borne_out = pack.is_used & (pack.rank < pack.used[pack.path])
