@@ -18,7 +18,7 @@ _WORDS = ("component", "parameter", "event", "status")
 _SUMMARY = (
     r"(?i)^(#+ |((grand |sub-?)?totals?|sum|average|mean|page|end of|итого|всего|среднее|общо|"
     r"всичко|всього|разом|summe|gesamt|mittelwert|seite|razem|suma|celkem|spolu|ukupno|totale|"
-    r"totaal|moyenne|összesen|toplam|jami)([\s:(]|$))"
+    r"totaal|moyenne|összesen|toplam|jami|count|rows|records|minimum|maximum)([\s:(]|$))"
 )
 _FOOTER_ROWS = 50
 _UNIT = re.compile(r"(?i)[(\[]?(mm|km|h|hours|мм|км|ч|[-–—]|[dmy]{2,4}(\W[dmy]{2,4}){2})?[)\]]?")
@@ -44,7 +44,9 @@ def find_body(grid: Grid, header: Header, log: Log, numeric: tuple[str, ...] = (
     dated = [column for name, column in header.fields.items() if name in _DATES]
     keep = grid.filled()
     keep[list(grid.faults)] = True
-    _tell(grid, np.flatnonzero(keep[: header.rows.start]), "above the header", log)
+    above = np.flatnonzero(keep[: header.rows.start])
+    like_records = any(_is_like_record(cells, header) for cells in grid.rows(above[:200]))
+    _tell(grid, above, "above the header", log, "rows_not_read" if like_records else "passed_over")
     keep[: header.rows.stop] = False
 
     def pass_over(rows: Indices, what: str) -> None:
@@ -63,15 +65,18 @@ def find_body(grid: Grid, header: Header, log: Log, numeric: tuple[str, ...] = (
     return Body(rows, faults)
 
 
-def _tell(grid: Grid, rows: Indices, what: str, log: Log) -> None:
+def _is_like_record(cells: list[str], header: Header) -> bool:
+    figures = sum(bool(re.fullmatch(r"\d[\d\W]*", cell)) for cell in cells)
+    return figures > 0 and sum(map(bool, cells)) >= max(3, len(header.columns))
+
+
+def _tell(grid: Grid, rows: Indices, what: str, log: Log, kind: str = "passed_over") -> None:
     if len(rows):
         shown = (
             f"{grid.place(row)} {quoted(' '.join(filter(None, grid.row(row))))}" for row in rows[:3]
         )
         more = ", …" if len(rows) > 3 else ""
-        log.note(
-            "passed_over", f"passed over {counted(len(rows), 'line')} {what}: {some(shown)}{more}"
-        )
+        log.note(kind, f"passed over {counted(len(rows), 'line')} {what}: {some(shown)}{more}")
 
 
 def _legend(grid: Grid, header: Header, keep: Mask) -> Indices:
@@ -147,12 +152,20 @@ def _footers(
         if measures:
             in_use = sum(bool(cells[column]) for column in header.columns)
             is_footer = in_use <= max(1, len(header.columns) / 2) and _is_prose(texts[0], 2)
+            is_footer |= len(texts) == 1 and _is_lone_word(grid, cells, last[: start - 1])
         else:  # A name alone can be a whole record here, so it takes more to rule one out.
             is_footer = len(texts) == 1 and _is_prose(texts[0], 4)
         if not is_footer or any(re.fullmatch(r"[-+]?\d[\d\W]*", cells[c]) for c in figures):
             break
         start -= 1
     return last[start:]
+
+
+def _is_lone_word(grid: Grid, cells: list[str], above: Indices) -> bool:
+    """A word such as END, unless it could be the start of a record like those above."""
+    index, word = next((index, cell) for index, cell in enumerate(cells) if cell)
+    others = grid.columns[index].take(above).array().to_pylist()
+    return word.isalpha() and not any(other.startswith(word) for other in others)
 
 
 def _is_prose(text: str, words: int) -> bool:

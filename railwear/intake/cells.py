@@ -35,7 +35,7 @@ def word_key(text: str) -> str:
 def heading_key(text: str) -> str:
     """Like `word_key`, and blind to punctuation too."""
     key = word_key(text)
-    return re.sub(r"[.,:;()\[\]*'\"/]", "", key) or key
+    return re.sub(r"[#.,:;()\[\]*'\"/]", "", key) or key
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:

@@ -11,6 +11,7 @@ from railwear.intake.cells import STORED, Grid, heading_key
 from railwear.intake.problems import IN_SOURCE, Refusal, quoted, some
 
 _SEARCHED_ROWS = 100
+_FIGURE = re.compile(r"\d[\d\W]{3,}")
 
 
 @dataclass(frozen=True)
@@ -65,29 +66,34 @@ def find_header(grid: Grid, wanted: Wanted) -> Header:
     if grid.lines[0] == 0:  # The format itself names its columns.
         return _match(range(1), stack([grid.row(0)]), wanted)
     best = None
-    for header in _candidates(grid, top.tolist(), wanted):
-        if not header.lacking and _leaves_no_doubt(grid, header, wanted):
-            return header
-        best = max(best or header, header, key=_merit)
+    for depth in [wanted.depth] if wanted.depth else [1, 2, 3]:
+        for header in _candidates(grid, top.tolist(), depth, wanted):
+            best = max(best or header, header, key=_merit)
+            if best is header and _is_whole(header, wanted) and _names_all(grid, header):
+                return header
+        if best and _is_whole(best, wanted):
+            break
     return best or _match(range(0), [() for _ in grid.columns], wanted)
 
 
-def _candidates(grid: Grid, starts: list[int], wanted: Wanted) -> Iterator[Header]:
-    needed = sorted({row for start in starts for row in range(start, min(start + 5, len(grid)))})
+def _candidates(grid: Grid, starts: list[int], depth: int, wanted: Wanted) -> Iterator[Header]:
+    spans = [range(start, start + depth) for start in starts if start + depth <= len(grid)]
+    needed = sorted({row for span in spans for row in span})
     rows = dict(zip(needed, grid.rows(np.array(needed, int)), strict=True))
-    for depth in [wanted.depth] if wanted.depth else [1, 2, 3]:
-        for start in starts:
-            span = range(start, start + depth)
-            if span.stop <= len(grid):
-                yield _match(span, stack([rows[row] for row in span]), wanted)
+    for span in spans:
+        # A record must not become part of the header because one of its cells is a field's name.
+        below = (cell for row in span[1:] for cell in rows[row])
+        if wanted.depth or not any(map(_FIGURE.fullmatch, below)):
+            yield _match(span, stack([rows[row] for row in span]), wanted)
 
 
-def _leaves_no_doubt(grid: Grid, header: Header, wanted: Wanted) -> bool:
-    """Whether it has every measured column, and a heading over every column that is in use."""
+def _is_whole(header: Header, wanted: Wanted) -> bool:
+    return not header.lacking and len(header.measured) >= len(wanted.measured)
+
+
+def _names_all(grid: Grid, header: Header) -> bool:
     unnamed = (c for c, heading in zip(grid.columns, header.headings, strict=True) if not heading)
-    return len(header.measured) >= len(wanted.measured) and not any(
-        column.filled().any() for column in unnamed
-    )
+    return not any(column.filled().any() for column in unnamed)
 
 
 def _merit(header: Header) -> tuple[bool, int]:

@@ -11,6 +11,8 @@ from railwear.intake.cells import STORED, Cells, Mask, matches
 
 _LOOK_ALIKES = str.maketrans("авекмнорстухіјѕαβεζηικμνορτυχo", "abekmh0pctyxijsabezhikmn0ptyx0")
 _SPACING = re.compile(r"[\s_\-\u2010-\u2015]")
+# Stand-ins for lost letters, control characters, and Cyrillic or Greek that was read as cp1252.
+_LOST = r"\x{fffd}|\?\?|[\x00-\x08\x0e-\x1f\x7f-\x9f]|[À-ÿ]{4}|[×÷][À-ÿ]{2}"
 # UTF-8 that was once read as cp1252 or cp1251.
 _TWICE_ENCODED = "[ÂÃÄÅÐÑ][^\\x00-\\x7f]|[РС][^\\x00-\\x7f][РС][^\\x00-\\x7f]"
 
@@ -24,7 +26,7 @@ def tidy(cells: Cells) -> Cells:
 
 def garbled(cells: Cells) -> Mask:
     """Rows whose letters were lost before the file got here."""
-    lost = matches(cells.texts, r"[\x{fffd}\x00-\x08\x0e-\x1f\x7f-\x9f]|\?\?")
+    lost = matches(cells.texts, _LOST)
     for index in np.flatnonzero(matches(cells.texts, _TWICE_ENCODED)):
         lost[index] |= _was_utf8(cells.texts[index].as_py())
     return cells.where(lost)

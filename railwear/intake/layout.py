@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from railwear.config.components import Component
 from railwear.config.sources import POSITION_PIECES, Meaning, Source
 from railwear.intake.body import Body, find_body
-from railwear.intake.cells import Grid
+from railwear.intake.cells import Grid, heading_key
 from railwear.intake.claims import is_match
 from railwear.intake.header import Header, Wanted, check_header, describe_lack, find_header
 from railwear.intake.problems import IN_SOURCE, Log, Refusal, counted, quoted, some
@@ -137,6 +137,12 @@ def _table(grid: Grid, header: Header, wanted: Wanted, log: Log) -> Table:
     ]
     if unused:
         log.note("unused_columns", f"not read, since no field is mapped to it: {some(unused, 20)}")
+    if any(heading_key(label) == "side" for label in unused):
+        log.note(
+            "unused_side",
+            "its column `side` is not read. Unless the position tells left from right, add "
+            f'`columns = {{ side = "side" }}` {IN_SOURCE}.',
+        )
     if absent := [quoted(name) for name in wanted.measured if name not in header.measured]:
         where = "the file" if grid.sheet is None else f"sheet {quoted(grid.sheet)}"
         log.note("absent_columns", f"`values` names {some(absent)}, which {where} does not have")

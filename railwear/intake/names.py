@@ -107,7 +107,7 @@ def read_identifiers(
         [cells],
         lambda text: (
             f"{name} {quoted(text)} has lost letters to a wrong encoding. "
-            "Export the file again as UTF-8."
+            f"Export the file again as UTF-8, or correct `encoding` {IN_SOURCE}."
         ),
     )
     rejections.add(

@@ -6,7 +6,14 @@ from support.intake import HEADER, ROW, column, inspections, lines, notes, read,
 
 @pytest.mark.parametrize(
     "footer",
-    ["Total,,,,,,60.4", "Итого: 2", "Printed by the depot, page 1", "Foreman ______", "-----"],
+    [
+        "Total,,,,,,60.4",
+        "Итого: 2",
+        "Printed by the depot, page 1",
+        "Foreman ______",
+        "-----",
+        "END",
+    ],
 )
 def test_titles_and_footers_are_passed_over_and_named(footer):
     reading = read(lines("Wheel report, March", "", HEADER, ROW, ",,,", ROW, "", footer))
@@ -17,6 +24,10 @@ def test_titles_and_footers_are_passed_over_and_named(footer):
 @pytest.mark.parametrize("legend", [",,,dd.mm.yyyy,(km),,mm", "1,2,3,4,5,6,7"])
 def test_a_row_of_units_or_column_numbers_is_passed_over(legend):
     assert column(read(lines(HEADER, legend, ROW)), "line") == [3]
+
+
+def test_records_above_the_header_are_reported_as_more_than_a_title():
+    assert "line 1" in notes(read(lines(ROW, HEADER, ROW)), "rows_not_read")
 
 
 def test_a_row_of_other_units_is_not():

@@ -23,6 +23,7 @@ def test_identifiers_lose_their_wrapping_but_not_their_case():
         ("K\ufffdln", "garbled name"),
         ("Köln".encode().decode("cp1252"), "garbled name"),
         ("ЧМЭ3".encode().decode("cp1251"), "garbled name"),
+        ("ЧМЭ3".encode("cp1251").decode("cp1252"), "garbled name"),
         ("5.15221E+11", "spoiled name"),
         ("#REF!", "spoiled name"),
     ],

@@ -48,6 +48,18 @@ def test_a_file_with_no_header_needs_to_be_declared_so():
     assert column(read(text, "odometer", source + "header_row = 0"), "line") == [1]
 
 
+def test_neither_a_record_nor_a_title_is_taken_into_the_header():
+    reading = read(lines("a,b,c,d,e,f,g,h,i,j,k", f",{HEADER},unit", f"0,{ROW},hours"))
+    assert column(reading, "line") == [3]
+    assert "line 1" in notes(reading, "passed_over")
+    text = lines("part;age;Flange;Unit", "7;5;30,2;hours")
+    assert column(read(text, source=FLANGE.replace("{ F", '{ Rim = "x", F')), "line") == [2]
+
+
+def test_a_side_that_is_not_read_is_reported():
+    assert notes(read(inspections(position=["1"], side=["L"])), "unused_side")
+
+
 def test_a_column_for_each_parameter_needs_no_source():
     reading = read(lines("component,part,age,Diameter (mm),tread wear", "wheel,7,5,900,2"))
     assert column(reading, "parameter") == ["diameter", "tread_wear"]

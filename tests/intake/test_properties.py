@@ -56,11 +56,12 @@ def in_random_dialect(records, rng):
 
     padding = [""] * rng.randint(0, 2)
     rows = [["Wheel report, depot North"], []][: rng.randint(0, 2)]
-    rows.append([word(name) for name in names] + padding)
+    lead = rng.choice([0, 0, 1])  # A column of row numbers under no heading.
+    rows.append([""] * lead + [word(name) for name in names] + padding)
     numbers = []
     for record in records:
         rows += [[]] * (rng.random() < 0.1)
-        rows.append([spell(name, record[name]) for name in names] + padding)
+        rows.append([len(numbers)] * lead + [spell(name, record[name]) for name in names] + padding)
         numbers.append(len(rows))
     rows += [[], [f"Total: {len(records)}"]] * (rng.random() < 0.3)
     stream = io.StringIO()
