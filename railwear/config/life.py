@@ -33,7 +33,8 @@ class ComponentLife(_LifeKeys):
     failure_horizon: Positive | None = Field(
         None,
         description="The further usage within which `failure_chances` gives each part's chance of "
-        "failure. By default a tenth of the mean life, rounded to one digit.",
+        "failure. By default a tenth of the mean life or of the oldest age, whichever is less, "
+        "rounded to one digit.",
     )
     rate_bounds: Literal["exact", "fixed_plan"] = Field(
         "exact",

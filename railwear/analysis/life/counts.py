@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betaincinv
 
-from railwear.analysis.life.caveats import NO_AGES, status_of, survivors_note
+from railwear.analysis.life.caveats import NO_AGES, OPEN_BOUND, status_of, survivors_note
 from railwear.analysis.life.rows import Rows, thinned
 from railwear.analysis.life.samples import MOST_MODES, Population, lives_of
 from railwear.models.life import mean_cumulative_count, repair_trend
@@ -43,6 +43,7 @@ def add_repairs(rows: Rows, population: Population, confidence: float) -> None:
     known = population.rows[population.rows["age_known"]]
     spells, note = lives_of(known), survivors_note(population)
     trend = repair_trend(spells, confidence=confidence)
+    is_open = trend.status == OK and bool(np.isnan(trend.shape.lower + trend.shape.upper))
     found = {
         "n": population.parts[1],
         "failures": round(spells.count[spells.failed].sum()),
@@ -52,7 +53,7 @@ def add_repairs(rows: Rows, population: Population, confidence: float) -> None:
         "scale": trend.scale,
         "p_value": trend.p_value,
         "verdict": trend.verdict,
-        "status": status_of(trend.status, note) if len(spells) else NO_AGES,
+        "status": status_of(trend.status, note, is_open and OPEN_BOUND) if len(spells) else NO_AGES,
     }
     rows.add("failure_trends", population.place | found)
     curve = mean_cumulative_count(spells, known["part_id"].to_numpy(), confidence=confidence)

@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from railwear.analysis.life.caveats import EXTRAPOLATED, status_of
+from railwear.analysis.life.caveats import EXTRAPOLATED, OPEN_BOUND, status_of
 from railwear.analysis.life.rows import Rows
 from railwear.models.arrays import Bools, Floats
 from railwear.models.life import Estimate, LifeFit, Replacement, SeriesSystem
 from railwear.models.life.estimate import OK, reciprocal
+from railwear.models.life.fit import without_bounds
 
 _CURVE_POINTS = 61
 _NO_VALUE = "the law gives no positive, finite value here"
-_NO_BOUND = "the data leave a bound open"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Subject:
         no_bound = np.isnan(figure.lower + figure.upper) & (not self.explains_gaps)
         return [
             status_of(
-                self.status, _NO_VALUE if value else bound and _NO_BOUND, out and EXTRAPOLATED
+                self.status, _NO_VALUE if value else bound and OPEN_BOUND, out and EXTRAPOLATED
             )
             for value, bound, out in zip(*map(np.ravel, (no_value, no_bound, far)), strict=True)
         ]
@@ -79,7 +79,8 @@ def _positive(figure: Estimate) -> Estimate:
 
 def add_curve(rows: Rows, subject: Subject, oldest: float) -> None:
     """P(t) over the ages observed, and on until 2 % are left or the data are far behind."""
-    end = np.fmin(np.fmax(subject.life.resource(2).value, oldest), 3 * oldest)
+    life = without_bounds(subject.life) if isinstance(subject.life, LifeFit) else subject.life
+    end = np.fmin(np.fmax(life.resource(2).value, oldest), 3 * oldest)
     if not end > 0:
         return
     ages = np.linspace(0, end, _CURVE_POINTS)

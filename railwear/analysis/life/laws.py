@@ -37,8 +37,8 @@ def add_laws(rows: Rows, fitted: Fitted, settings: Settings) -> None:
     if (doubt := caveats.doubt_about(fitted)) != OK:
         name, vehicle_class = sample.population.name, sample.population.vehicle_class
         message = (
-            f"{name} (vehicle class {vehicle_class}): the {fitted.chosen.law} law was chosen, but "
-            f"{doubt}. Read its figures with care."
+            f"{name} (vehicle class {vehicle_class}): {doubt}. The chosen law is "
+            f"{fitted.chosen.law}; read its figures with care."
         )
         rows.add("warnings", {**sample.place, "kind": "life_law_doubtful", "message": message})
 

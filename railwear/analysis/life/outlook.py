@@ -77,7 +77,7 @@ def chances_frame(fitted: Fitted) -> pd.DataFrame:
     parts = population.rows[population.rows["in_service"]]
     known, ages = parts["age_known"].to_numpy(), parts["age"].to_numpy()
     with quietly():
-        tenth = float(f"{law_of(chosen).mean() / 10:.0e}")
+        tenth = float(f"{np.fmin(abs(law_of(chosen).mean()), fitted.sample.oldest) / 10:.0e}")
         horizon = np.asarray(population.component.failure_horizon or tenth)
         chance, flat = (chance_within(law_of(fit), ages, horizon) for fit in (chosen, constant))
     status = caveats.chosen_status(fitted)

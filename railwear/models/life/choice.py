@@ -15,6 +15,9 @@ from railwear.models.life.lives import Lives
 MARGIN = 2.0
 """By how much a richer law must lower the criterion: a smaller gap is no evidence."""
 
+MIXTURE_MARGIN = 4.0
+"""The same for a mixture's BIC, which chance clusters in a small sample lower easily."""
+
 MOST_BELOW_ZERO = 0.01
 
 
@@ -31,7 +34,7 @@ def choose_law(lives: Lives, *, confidence: float = 0.9) -> LawChoice:
     """Fit every law and choose the simplest that the data allow.
 
     The exponential law stands unless a law of two parameters lowers AICc by more than 2. A mixture
-    must lower the best BIC of the single laws by more than 2. A normal law that puts over 1 % of
+    must lower the best BIC of the single laws by more than 4. A normal law that puts over 1 % of
     lives below age 0 is not chosen.
     """
     batch = batch_of_one(lives, confidence)
@@ -56,7 +59,7 @@ def choose_among(fits: Mapping[str, LifeFit]) -> LawChoice:
 
 def is_shown(mixture: LifeFit, fits: Mapping[str, LifeFit]) -> bool:
     """Whether the data show the two kinds of failure that a mixture supposes."""
-    return mixture.bic < _best_single_bic(fits) - MARGIN
+    return mixture.bic < _best_single_bic(fits) - MIXTURE_MARGIN
 
 
 def reaches_below_zero(fit: LifeFit) -> bool:

@@ -9,14 +9,14 @@ from railwear.models.arrays import Floats, Ints
 from railwear.models.life.laws import Family, Law
 from railwear.models.life.likelihood import mixture_law, mixture_loglik
 from railwear.models.life.regions import Edge, Measure, likelihood_drop
-from railwear.models.life.solvers import Derivatives, maximise
+from railwear.models.life.solvers import Derivatives, ascent, find_root, maximise
 from railwear.models.life.terms import Terms
 
 MOST_SEARCHES = 12
 """More arguments than this make a curve, whose bounds come from laws found along it."""
 
 _ALONG_CURVE = -np.log([0.995, 0.98, 0.95, 0.9, 0.83, 0.75, 0.63, 0.5, 0.35, 0.2, 0.1, 0.02])
-_BARRIERS = (0.2, 0.02, 0.001)
+_BARRIER = 0.15
 _STEP = 1e-4
 _PAIRS = np.triu_indices(5, 1)
 _AXES = np.eye(5)
@@ -27,8 +27,8 @@ _STENCIL = _STEP * np.vstack([np.zeros(5), _AXES, -_AXES, _AXES[_PAIRS[0]] + _AX
 class MixtureRegion:
     """The likelihood region of one group's mixture.
 
-    Each bound is pushed outwards with a logarithmic barrier at the region's edge, from the best of
-    the local maxima that lie inside. A part of the region that none of them leads to is missed.
+    From each local maximum inside it, a figure is pushed outwards against a logarithmic barrier,
+    and then the last short way to the edge. A part of the region that none leads to is missed.
     """
 
     families: tuple[Family, Family]
@@ -71,32 +71,50 @@ class MixtureRegion:
         """Points of the region at which the figure is least and greatest, for each argument."""
         grid = np.meshgrid(np.arange(len(self._seeds)), [-1.0, 1.0], arguments)
         seed, side, argument = (column.ravel() for column in grid)
-        point = self._seeds[seed]
-        pull = side / self._standard_error(measure, argument)
-        for barrier in _BARRIERS:
+        point, (heights, _, hessians) = self._seeds[seed], self._loglik(self._seeds)
+        slope = self._log_figure(measure, point, argument)[1]
+        direction = self._newton(slope, hessians[seed], point)
+        # The figure is measured in its standard errors, so that one barrier suits every figure.
+        pull = side / np.sqrt(np.maximum((direction * slope).sum(axis=1), 1e-18))
+        room = heights[seed] - self._level
+        stride = pull * np.sqrt(2 * room)
+        point = self._walk(
+            point, direction * stride[:, None], self._level + room / 8, heights[seed]
+        )
 
-            def objective(at: Floats, which: Ints, mu: float = barrier) -> Derivatives:
-                figure, slope, bend = self._log_figure(measure, at, argument[which])
-                value, gradient, hessian = self._loglik(at)
-                room, sign = (value - self._level)[:, None], pull[which, None]
-                gradient = gradient / room
-                wall = hessian / room[:, None] - gradient[:, :, None] * gradient[:, None, :]
-                total = sign[:, 0] * figure + mu * np.log(room[:, 0])
-                return total, sign * slope + mu * gradient, sign[:, None] * bend + mu * wall
+        def objective(at: Floats, which: Ints) -> Derivatives:
+            figure, slope, bend = self._log_figure(measure, at, argument[which])
+            value, gradient, hessian = self._loglik(at)
+            room, sign = (value - self._level)[:, None], pull[which, None]
+            gradient = gradient / room
+            wall = hessian / room[:, None] - gradient[:, :, None] * gradient[:, None, :]
+            total = sign[:, 0] * figure + _BARRIER * np.log(room[:, 0])
+            return total, sign * slope + _BARRIER * gradient, sign[:, None] * bend + _BARRIER * wall
 
-            box = self.box[0], self.box[1]
-            point = maximise(
-                objective, point, box, iterations=25, tolerance=barrier / 20, longest=0.5
-            ).point
-        return np.vstack([self.point, point])
+        box = self.box[0], self.box[1]
+        best = maximise(objective, point, box, iterations=40, tolerance=2e-4, longest=0.5)
+        slope = self._log_figure(measure, best.point, argument)[1] * pull[:, None]
+        outwards = self._newton(slope, best.hessian, best.point)
+        edge = self._walk(best.point, outwards, np.full(seed.size, self._level), heights[seed])
+        return np.vstack([self.point, edge])
 
-    def _standard_error(self, measure: Measure, argument: Floats) -> Floats:
-        """That of the figure's logarithm, by the delta method: the scale of the search."""
-        free = self.box[0] < self.box[1]
-        slope = self._log_figure(measure, np.tile(self.point, (argument.size, 1)), argument)[1]
-        covariance = np.linalg.pinv(-self._loglik(self.point[None])[2][0][np.ix_(free, free)])
-        variance = np.einsum("ni,ij,nj->n", slope[:, free], covariance, slope[:, free])
-        return np.asarray(np.clip(np.sqrt(np.abs(variance)), 1e-9, 1))
+    def _newton(self, gradient: Floats, hessian: Floats, point: Floats) -> Floats:
+        held = (point <= self.box[0]) | (point >= self.box[1])
+        return ascent(np.nan_to_num(gradient), np.nan_to_num(hessian), held)
+
+    def _walk(self, start: Floats, step: Floats, level: Floats, peak: Floats) -> Floats:
+        """Go up to three steps, until the log-likelihood has fallen from a peak to a level."""
+
+        def moved(steps: Floats) -> Floats:
+            return np.asarray(np.clip(start + steps[:, None] * step, *self.box))
+
+        def excess(steps: Floats) -> tuple[Floats, Floats]:
+            value, gradient, _ = self._loglik(moved(steps))
+            root = np.sqrt(2 * np.maximum(peak - value, 1e-12))
+            return root - np.sqrt(2 * (peak - level)), -(gradient * step).sum(axis=1) / root
+
+        one = np.ones(len(start))
+        return moved(find_root(excess, one, (0 * one, 3 * one), 0.01))
 
     def _log_figure(self, measure: Measure, point: Floats, argument: Floats) -> Derivatives:
         """The figure's logarithm, with derivatives by finite differences."""

@@ -73,6 +73,8 @@ def replacement_age(
             knots = np.union1d(knots, np.linspace(around[0], around[-1], 60))
         rates = cost_rates(knots)
     best, to_failure = int(np.argmin(rates)), float(rates[-1])
+    if not np.isfinite(to_failure):
+        return Replacement(np.nan, np.nan, np.nan, np.nan, UNKNOWN_LIFE)
     saving = 1 - float(rates[best]) / to_failure
     if saving < LEAST_SAVING:
         reason = NOT_DEARER if (failure <= planned).all() else NOT_RISING

@@ -49,7 +49,7 @@ def maximise(
     for _ in range(iterations):
         here, slope = point[live], gradient[live]
         held = ((here <= low[live]) & (slope <= 0)) | ((here >= high[live]) & (slope >= 0))
-        step = _ascent(slope, hessian[live], held)
+        step = ascent(slope, hessian[live], held)
         gain = (step * slope).sum(axis=1) / 2
         reach = (np.abs(step) / (1 + np.abs(here))).max(axis=1)
         done = (gain < tolerance) & (reach < 10 * np.sqrt(tolerance))
@@ -73,7 +73,7 @@ def _finite(value: Floats, gradient: Floats, hessian: Floats) -> Bools:
     return np.asarray(np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2))))
 
 
-def _ascent(gradient: Floats, hessian: Floats, held: Bools) -> Floats:
+def ascent(gradient: Floats, hessian: Floats, held: Bools) -> Floats:
     """Newton's step in the free coordinates, turned uphill where the surface is not concave."""
     size = np.sqrt(np.maximum(np.abs(np.einsum("nii->ni", hessian)), 1e-30))
     scale = np.where(held, 0, 1 / size)

@@ -174,7 +174,7 @@ def knots_of(system: SeriesSystem) -> Floats:
             else:
                 found.append(_KNOT_HAZARDS / member.failure_rate().upper)
     ages = np.concatenate(found)
-    ages = ages[np.isfinite(ages) & (ages > 0)]
+    ages = ages[(ages > 1e-100) & (ages < 1e100)]
     if not ages.size:
         return np.array([0.0, 1.0])
     ages = np.union1d(ages, np.geomspace(ages.min() / 100, ages.max() * 1e4, 120))
