@@ -57,7 +57,7 @@ def _walk(folder: Path, inbox: Path, visited: set[Path], survey: Survey) -> Iter
     """Links are followed, and no folder is entered twice."""
     try:
         visited.add(folder.resolve())
-        entries = sorted(folder.iterdir(), key=lambda path: (os.path.islink(path), path))
+        entries = sorted(folder.iterdir(), key=lambda path: (path.is_symlink(), path))
     except OSError as error:
         if folder != inbox or os.path.lexists(inbox):
             survey.unreadable[f"{name_of(folder, inbox)}/"] = _cannot_open(error)
@@ -65,7 +65,7 @@ def _walk(folder: Path, inbox: Path, visited: set[Path], survey: Survey) -> Iter
     for path in entries:
         if _is_hidden(path):
             continue
-        if not os.path.isdir(path):
+        if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             yield path
         elif not _leads_back(path, inbox, visited):
             yield from _walk(path, inbox, visited, survey)

@@ -1,8 +1,10 @@
 """Read, validate and store the inbox's new files."""
 
 from functools import cache
+from pathlib import Path
 
 from railwear.intake import claim, read_file, reading_key
+from railwear.intake.reading import UNEXPECTED
 from railwear.tasks import accounts
 from railwear.tasks.inbox import survey_inbox
 from railwear.tasks.run import Run
@@ -12,8 +14,8 @@ from railwear.warehouse.resolution import resolve
 from railwear.warehouse.versions import Version, Writer
 
 _NO_COPY = (
-    "its copy in .railwear/originals is missing. Put the file in the inbox again, or restore that "
-    "folder from a backup."
+    "its copy in .railwear/originals cannot be read. Put the file in the inbox again, or restore "
+    "that folder from a backup."
 )
 
 
@@ -25,6 +27,7 @@ def ingest(run: Run) -> None:
     on_record = versions.all_versions(run.store)
     versions.mark_ledgers(run.store, _changed_ledgers(run, on_record))
     _read(run, on_record, originals)
+    originals.pack_all_but({file.sha256 for file in survey.seen})
     state = resolve(run.store, run.settings.components)
     accounts.give_account(run, survey, state)
 
@@ -47,13 +50,18 @@ def _read(run: Run, on_record: list[Version], originals: Originals) -> None:
         return
     writer = Writer(run.store, run.run_id)
     for version in due:
-        path, key = originals.path(version.sha256), key_of(version.name)
-        found = read_file(path, version.name, run.settings)
-        if not path.exists():
-            writer.refuse(version, "", found.feed, _NO_COPY)
-        elif found.refusal is not None:
-            writer.refuse(version, key, found.feed, found.refusal)
-        else:
-            writer.load(version, key, found.feed, found.rows, found.rejected, found.notes)
-        del found
+        with originals.opened(version.sha256) as path:
+            _read_one(run, version, path, key_of(version.name), writer)
     writer.flush()
+
+
+def _read_one(run: Run, version: Version, path: Path, key: str, writer: Writer) -> None:
+    found = read_file(path, version.name, run.settings)
+    if found.refusal is None:
+        writer.load(version, key, found.feed, found.rows, found.rejected, found.notes)
+    elif not path.exists():
+        writer.refuse(version, None, found.feed, _NO_COPY)
+    else:
+        # What may be the machine's fault, such as a lack of memory, is tried again next time.
+        may_pass = found.refusal.startswith((UNEXPECTED, "it cannot be opened"))
+        writer.refuse(version, None if may_pass else key, found.feed, found.refusal)

@@ -46,11 +46,12 @@ def set_copies_aside(store: Store) -> None:
     """Count once the files that hold the same rows, in whatever order or format.
 
     A copy stays one when its original moves on. A file that repeats a version which was already
-    replaced is a backup if it shares rows with the present version, and else an archive that counts.
+    replaced is a backup if it shares rows with the present version; else it is an archive, and
+    counts.
     """
     if store.value("SELECT count(*) FROM versions WHERE feed = 'lives'") > 1:
         store.execute(
-            "INSERT INTO verdicts SELECT record_id, 'duplicate', NULL FROM keyed "
+            "INSERT INTO verdicts SELECT record_id, 'duplicate', NULL, NULL FROM keyed "
             "ANTI JOIN verdicts USING (record_id) "
             f"WHERE is_keyless AND stands(sequel, retraction_id) AND version_id IN ({_COPIES})"
         )

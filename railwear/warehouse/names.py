@@ -15,6 +15,8 @@ IDENTIFIERS = ("vehicle", "position", "part", "mode", "vehicle_class", "depot")
 CODED = (*IDENTIFIERS, "component", "parameter", "sheet")
 """The columns of `records` that hold a name's number."""
 
+_NO_TEXT = pd.CategoricalDtype(pd.Index([], dtype="str"))
+
 
 def fold(text: str) -> str:
     """Lower case, in which the Turkish dotted and dotless i are also `i`."""
@@ -81,11 +83,13 @@ def texts_by_number(store: Store, query: str) -> pd.Series:
 def decode(numbers: pyarrow.ChunkedArray, texts: pd.Series) -> pd.Categorical:
     """Numbers as text. The categories are those in use, sorted, so no order leaves a trace."""
     used = numbers.unique().drop_null().to_numpy()
-    places, categories = pd.factorize(texts.loc[used], sort=True)
-    codes = np.full(used.max(initial=0) + 2, -1, np.min_scalar_type(-len(used) - 1))
+    if not len(used):
+        return pd.Categorical.from_codes(np.full(len(numbers), -1, np.int8), dtype=_NO_TEXT)
+    places, categories = pd.factorize(texts.array[texts.index.get_indexer(used)], sort=True)
+    codes = np.full(used.max() + 2, -1, np.min_scalar_type(-len(used) - 1))
     codes[used] = places
-    found = codes[numbers.fill_null(-1).to_numpy()] if len(numbers) else codes[:0]
-    return pd.Categorical.from_codes(found, pd.Index(categories, dtype="str"), validate=False)
+    found = codes[numbers.fill_null(-1).to_numpy()]
+    return pd.Categorical.from_codes(found, pd.Index(categories), validate=False)
 
 
 def decoded(store: Store, tables: Iterable[pyarrow.Table]) -> list[pd.DataFrame]:

@@ -3,15 +3,25 @@
 import hashlib
 import os
 import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from railwear.warehouse.durable import flush
+import pyarrow
+
+from railwear.warehouse.durable import flush, put_in_place
 
 _CHUNK = 1 << 20
+_PACKED = ".zst"
 
 
 class Originals:
-    """The folder of copies, each named by the SHA-256 of its bytes."""
+    """The folder of copies, each named by the SHA-256 of its bytes.
+
+    Those that the inbox no longer holds are packed as `.zst`: a ledger that is saved daily would
+    otherwise fill the disk.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -39,10 +49,41 @@ class Originals:
         draft.replace(self.path(sha256))
         return True
 
+    @contextmanager
+    def opened(self, sha256: str) -> Iterator[Path]:
+        """The path of a plain copy, which does not exist if the copy is lost or damaged."""
+        plain, draft = self.path(sha256), self.folder / "draft"
+        if plain.exists():
+            yield plain
+            return
+        try:
+            with suppress(OSError), draft.open("wb") as copy:
+                _unpack(plain.with_suffix(_PACKED), copy)
+            yield draft if draft.exists() and digest_of(draft) == sha256 else plain
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def pack_all_but(self, in_use: Collection[str]) -> None:
+        draft = self.folder / "draft"
+        for plain in sorted(self.folder.glob("?" * 64)):
+            if plain.name not in in_use:
+                with (
+                    plain.open("rb") as stream,
+                    pyarrow.CompressedOutputStream(draft.open("wb"), "zstd") as packed,
+                ):
+                    shutil.copyfileobj(stream, packed, _CHUNK)
+                put_in_place(draft, plain.with_suffix(_PACKED))
+                plain.unlink()
+
     def flush(self) -> None:
         """Make the copies durable, before the store comes to rely on them."""
         if self.folder.exists():
             flush(self.folder)
+
+
+def _unpack(packed: Path, copy: BinaryIO) -> None:
+    with packed.open("rb") as stream, pyarrow.CompressedInputStream(stream, "zstd") as plain:
+        shutil.copyfileobj(plain, copy, _CHUNK)
 
 
 def digest_of(path: Path) -> str:

@@ -128,11 +128,15 @@ def _declare(store: Store, components: Mapping[str, Component]) -> None:
 
 
 def _judge(store: Store) -> None:
+    rules = store.value("SELECT hash(?, list(declared ORDER BY declared)) FROM declared", [_RULES])
+    _set(store, rules=rules)
     store.execute(sql("find_rivals"))
     shares = math.ceil(store.value("SELECT count(*) FROM rivals") / _RIVALS_AT_ONCE)
     for share in range(shares):
         _set(store, share=share, shares=shares)
         store.execute(sql("judge_rivals"))
+        if store.value("SELECT bool_or(NOT is_plain) FROM grouped"):
+            store.execute(sql("judge_disputes"))
     keyless.set_copies_aside(store)
     store.execute(sql("close_resolution"))
 

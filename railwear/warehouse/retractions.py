@@ -67,9 +67,10 @@ def standing(store: Store, versions: list[Version], target: Target) -> list[int]
                     UNION ALL
                     SELECT retraction_id, version_id, line, sheet FROM retractions
                 ) LEFT JOIN names ON name_id = sheet
-                WHERE line = $line AND ($sheet::VARCHAR IS NULL OR shown = $sheet) AND version_id = (
-                    SELECT max(version_id) FROM versions WHERE file_id = $file AND is_loaded
-                )
+                WHERE line = $line AND ($sheet::VARCHAR IS NULL OR shown = $sheet)
+                    AND version_id = (
+                        SELECT max(version_id) FROM versions WHERE file_id = $file AND is_loaded
+                    )
             )
         )
         """,
@@ -137,7 +138,7 @@ def _sheet_of(store: Store, version: Version, target: Target) -> int | None:
         )
     if len(sheets) > 1:
         raise SettingsError(
-            f"{version.name} has a {place} on the sheets {', '.join(sheets)}. Name one with --sheet."
+            f"{version.name} has a {place} on the sheets {', '.join(sheets)}. Choose with --sheet."
         )
     number: int | None = next(iter(sheets.values()))
     return number

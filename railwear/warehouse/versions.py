@@ -59,12 +59,13 @@ def register(store: Store, run_id: int, seen: Sequence[Sighting], present: set[s
     """Put all of a run's new versions on record at once, before any is read.
 
     They are thus files of one run even if it is killed and another reads them. A new name with the
-    bytes of a file that is no longer `present` is that file, moved.
+    bytes of a file that has left since the last run is that file, moved.
     """
     versions = all_versions(store)
     latest = {version.file_id: version for version in versions}
     by_name = {version.name: version for version in latest.values()}
-    gone = {version.sha256: version for name, version in by_name.items() if name not in present}
+    left = {name for (name,) in store.execute("SELECT name FROM inbox").fetchall()} - present
+    gone = {version.sha256: version for name, version in by_name.items() if name in left}
     new: list[dict[str, object]] = []
     for file in sorted(seen, key=lambda file: file.name):
         before = by_name.get(file.name) or gone.pop(file.sha256, None)
@@ -120,8 +121,8 @@ class Writer:
         self._reloaded: list[int] = []
         self._rows: dict[str, list[pyarrow.Table]] = {"records": [], "rejections": []}
 
-    def refuse(self, version: Version, key: str, feed: str, refusal: str) -> None:
-        """Rows that earlier settings let it give stay as they are."""
+    def refuse(self, version: Version, key: str | None, feed: str, refusal: str) -> None:
+        """Rows that earlier settings let it give stay. Without `key` it is tried again."""
         self._note(version, key, feed=feed or None, refusal=refusal)
 
     def load(
@@ -164,7 +165,7 @@ class Writer:
         self._outcomes.clear()
         self._reloaded.clear()
 
-    def _note(self, version: Version, key: str, **outcome: object) -> None:
+    def _note(self, version: Version, key: str | None, **outcome: object) -> None:
         blank = dict.fromkeys(["refusal", "notes", "rows_stored", "rows_rejected"])
         self._outcomes.append({"version_id": version.version_id, "key": key} | blank | outcome)
         waiting = sum(len(piece) for pieces in self._rows.values() for piece in pieces)

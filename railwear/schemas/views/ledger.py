@@ -25,7 +25,7 @@ FILES = view(
     in_inbox=flag("Whether the inbox holds this version now."),
     seen_in_run=integer("The run that first saw it. A later run's record corrects an earlier's."),
     loaded_in_run=integer("The run that last read it. A change of settings has it read again."),
-    sha256=text("The digest of its bytes, and the name of its copy in `.railwear/originals`."),
+    sha256=text("The digest of its bytes, which names its copy in `.railwear/originals`."),
     bytes=integer("Its size."),
 )
 

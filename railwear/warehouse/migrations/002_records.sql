@@ -98,7 +98,16 @@ CREATE TABLE retractions (
 );
 
 -- Records that yield to another: duplicate, corrected, conflict, or completed (see completions).
-CREATE TABLE verdicts (record_id BIGINT NOT NULL, verdict VARCHAR NOT NULL, by_record BIGINT);
+-- Those of a component or parameter that the settings lack are undeclared.
+CREATE TABLE verdicts (
+    record_id BIGINT NOT NULL,
+    verdict VARCHAR NOT NULL,
+    by_record BIGINT,
+    key_hash UBIGINT
+);
+
+-- The keys that several records share. While a key's checksum holds, so do its verdicts.
+CREATE TABLE shared_keys (key_hash UBIGINT NOT NULL, checksum UBIGINT NOT NULL);
 
 -- Records with their blanks filled from other files' rows for the same record.
 CREATE TABLE completions AS FROM records LIMIT 0;

@@ -1,5 +1,7 @@
 DROP TABLE rivals;
 DROP TABLE serials;
+DROP TABLE IF EXISTS sharing;
+DROP TABLE IF EXISTS grouped;
 
 -- A version's counts tell what it brought when it was read, so they are set once.
 UPDATE versions SET rows_duplicate = repeats.n

@@ -1,10 +1,10 @@
--- List the standing records that may share their key with another. Hashes only narrow the search.
+-- List the standing records that share a key which has not been judged as it now is.
+-- Variable: rules, a number that changes with all that verdicts rest on besides the records.
 
-DELETE FROM verdicts;
-DELETE FROM completions;
+DELETE FROM verdicts WHERE key_hash IS NULL;
 
-INSERT INTO verdicts
-SELECT record_id, 'undeclared', NULL FROM records
+CREATE OR REPLACE TEMP TABLE undeclared AS
+SELECT record_id FROM records
 ANTI JOIN declared
     ON records.component = declared.component
     AND coalesce(records.parameter, -1) = coalesce(declared.parameter, -1)
@@ -47,7 +47,32 @@ SELECT
 FROM standing LEFT JOIN serials USING (record_id);
 
 CREATE OR REPLACE TEMP TABLE rivals AS
-WITH hashed AS MATERIALIZED (SELECT record_id, hash(key) AS key_hash FROM identified)
+WITH hashed AS MATERIALIZED (
+    SELECT record_id, hash(key) AS key_hash, hash(record_id, since, sequel, read_in_run) AS checksum
+    FROM identified
+    ANTI JOIN undeclared USING (record_id)
+    JOIN (SELECT version_id, read_in_run FROM versions) USING (version_id)
+)
 FROM hashed
-SEMI JOIN (SELECT key_hash FROM hashed GROUP BY ALL HAVING count(*) > 1) USING (key_hash)
-ANTI JOIN verdicts USING (record_id);
+SEMI JOIN (SELECT key_hash FROM hashed GROUP BY ALL HAVING count(*) > 1) USING (key_hash);
+
+CREATE OR REPLACE TEMP TABLE shared_now AS
+SELECT key_hash, hash(sum(checksum), getvariable('rules')) AS checksum FROM rivals GROUP BY key_hash;
+
+DELETE FROM shared_keys WHERE NOT EXISTS (
+    FROM shared_now now
+    WHERE now.key_hash = shared_keys.key_hash AND now.checksum = shared_keys.checksum
+);
+DELETE FROM verdicts WHERE key_hash NOT IN (SELECT key_hash FROM shared_keys);
+DELETE FROM completions WHERE record_id NOT IN (
+    SELECT record_id FROM verdicts WHERE verdict = 'completed'
+);
+
+CREATE OR REPLACE TEMP TABLE rivals AS
+SELECT record_id, key_hash FROM rivals ANTI JOIN shared_keys USING (key_hash);
+
+INSERT INTO shared_keys FROM shared_now ANTI JOIN shared_keys USING (key_hash);
+INSERT INTO verdicts SELECT record_id, 'undeclared', NULL, NULL FROM undeclared;
+
+DROP TABLE shared_now;
+DROP TABLE undeclared;
