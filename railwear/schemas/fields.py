@@ -66,12 +66,17 @@ def numbers(description: str) -> pa.Column:
     return _column("DOUBLE[]", description, False)
 
 
-def view(
-    name: str, description: str, /, *, history: bool = True, **columns: pa.Column
-) -> pa.DataFrameSchema:
-    """Declare a view. With `history`, earlier runs' rows are kept in the `history` schema."""
+def view(name: str, description: str, /, **columns: pa.Column) -> pa.DataFrameSchema:
+    """Declare a view whose rows from earlier runs are kept in the `history` schema."""
     return pa.DataFrameSchema(
-        columns, name=name, description=description, metadata={"history": history}
+        columns, name=name, description=description, metadata={"history": True}
+    )
+
+
+def latest_view(name: str, description: str, /, **columns: pa.Column) -> pa.DataFrameSchema:
+    """Declare a view that has no history, being too large or a record of its own."""
+    return pa.DataFrameSchema(
+        columns, name=name, description=description, metadata={"history": False}
     )
 
 

@@ -98,10 +98,9 @@ FORECAST_MODELS = f.view(
     status=f.STATUS,
 )
 
-WEAR_RELIABILITY = f.view(
+WEAR_RELIABILITY = f.latest_view(
     "wear_reliability",
     "One row for each point of P(age) by the `individual` model, for a fresh cycle of any part.",
-    history=False,
     **_GROUP,
     reliability=f.number("The share of parts still within the limit.", low=0, high=1),
     age=f.number("The age at which it falls to that share.", low=0),

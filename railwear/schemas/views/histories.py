@@ -36,21 +36,19 @@ _READING = {
     "line": f.LINE,
 }
 
-READINGS = f.view("readings", "One row for each accepted reading.", history=False, **_READING)
+READINGS = f.latest_view("readings", "One row for each accepted reading.", **_READING)
 
-LATEST_READINGS = f.view(
+LATEST_READINGS = f.latest_view(
     "latest_readings",
     "One row for each parameter of a part in service that was measured since its last renewal.",
-    history=False,
     **_READING,
     limit_value=f.number("The parameter's limit."),
     is_over_limit=f.flag("The reading is at or past the limit."),
 )
 
-PARTS = f.view(
+PARTS = f.latest_view(
     "parts",
     "One row for each part, in service or not, at its latest place.",
-    history=False,
     **_WHICH,
     in_service=f.flag("It is on a vehicle that has not been withdrawn."),
     date=f.day("The day of its latest known usage."),
@@ -61,10 +59,9 @@ PARTS = f.view(
     unit=f.UNIT,
 )
 
-CYCLES = f.view(
+CYCLES = f.latest_view(
     "cycles",
     "One row for each stretch of a part's life between renewals.",
-    history=False,
     **_WHICH,
     turning=f.integer("How many times the part had been restored before this stretch."),
     origin=f.text(

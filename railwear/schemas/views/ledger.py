@@ -45,17 +45,15 @@ REJECTED_ROWS = view(
     **_REJECTED,  # type: ignore[arg-type]
 )
 
-PAST_REJECTED_ROWS = view(
+PAST_REJECTED_ROWS = latest_view(
     "past_rejected_rows",
     "One row for each rejected row that was since retracted, or whose file has a later version.",
-    history=False,
     **_REJECTED,
 )
 
-SET_ASIDE = view(
+SET_ASIDE = latest_view(
     "set_aside_records",
     "One row for each record that is on record but does not count. Duplicates are not listed.",
-    history=False,
     why=text(
         "`corrected` in a later run; in `conflict` with a record of the same run; `replaced` with "
         "its file's version; `retracted`; or `undeclared`, since the settings no longer name its "

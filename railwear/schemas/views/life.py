@@ -96,10 +96,9 @@ INDICATORS = view(
     status=STATUS,
 )
 
-LIFE_CURVES = view(
+LIFE_CURVES = latest_view(
     "life_curves",
     "One row for each age on the P(t) curve of a chosen law or a system.",
-    history=False,
     component=_NAME,
     vehicle_class=VEHICLE_CLASS,
     mode=_MODE,
@@ -113,10 +112,9 @@ LIFE_CURVES = view(
     status=STATUS,
 )
 
-KAPLAN_MEIER = view(
+KAPLAN_MEIER = latest_view(
     "kaplan_meier",
     "One row for each step of the survival curve that assumes no law; 500 steps of a longer one.",
-    history=False,
     component=_NAME,
     vehicle_class=VEHICLE_CLASS,
     mode=_MODE,
@@ -143,10 +141,9 @@ FAILURE_MODES = view(
     status=STATUS,
 )
 
-FAILURE_CHANCES = view(
+FAILURE_CHANCES = latest_view(
     "failure_chances",
     "One row for each part in service, with its chance of failure within a further usage.",
-    history=False,
     component=_NAME,
     vehicle_class=VEHICLE_CLASS,
     depot=DEPOT,
@@ -162,11 +159,10 @@ FAILURE_CHANCES = view(
     status=STATUS,
 )
 
-CUMULATIVE_FAILURES = view(
+CUMULATIVE_FAILURES = latest_view(
     "cumulative_failures",
     "For parts repaired in place, one row for each step of the mean cumulative count of failures; "
     "500 steps of a longer one.",
-    history=False,
     component=_NAME,
     vehicle_class=VEHICLE_CLASS,
     age=_AGE,

@@ -19,10 +19,9 @@ DUE_STATUS = f.text(
 
 _GROUP = {"component": f.COMPONENT, "vehicle_class": f.VEHICLE_CLASS}
 
-USAGE_RATES = f.view(
+USAGE_RATES = f.latest_view(
     "usage_rates",
     "One row for each component and vehicle: the daily usage behind its due dates.",
-    history=False,
     **_GROUP,
     vehicle=f.VEHICLE,
     part=f.text("The part's serial, where the records place it on no vehicle."),
@@ -34,10 +33,9 @@ USAGE_RATES = f.view(
     status=f.text("As `due_status` in `forecasts`.", required=True),
 )
 
-PARTS_DUE = f.view(
+PARTS_DUE = f.latest_view(
     "parts_due",
     "One row for each measured part in service, soonest first: what will stop it, and when.",
-    history=False,
     **_GROUP,
     depot=f.DEPOT,
     vehicle=f.VEHICLE,
@@ -86,10 +84,9 @@ TURNING_COSTS = f.view(
     status=f.STATUS,
 )
 
-DIFFERENCES = f.view(
+DIFFERENCES = f.latest_view(
     "differences",
     "One row for each axle, bogie or vehicle that has a `max_difference`: its latest readings.",
-    history=False,
     **_GROUP,
     parameter=f.PARAMETER,
     depot=f.DEPOT,

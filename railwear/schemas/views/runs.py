@@ -4,10 +4,9 @@ import pandas as pd
 
 from railwear.schemas.fields import FILE, LINE, day, integer, moment, number, text, view
 
-RUNS = view(
+RUNS = latest_view(
     "runs",
     "One row for each run, up to the one that published this warehouse.",
-    history=False,
     run_id=integer("Rises with each run.", required=True),
     as_of=day("Records dated after this day were left out.", required=True),
     status=text(

@@ -79,10 +79,9 @@ WEAR_TRENDS = f.view(
     bic=f.number("The criterion that chooses between the trends; lower is better."),
 )
 
-WEAR_CURVES = f.view(
+WEAR_CURVES = f.latest_view(
     "wear_curves",
     "One row for each point on a section trend, from age 0 to past its resources.",
-    history=False,
     **_WHICH,
     model=_TREND,
     is_better=_IS_BETTER,
@@ -94,10 +93,9 @@ WEAR_CURVES = f.view(
     is_extrapolated=f.flag("The age is outside the sections that the trend is fitted through."),
 )
 
-WEAR_HISTOGRAMS = f.view(
+WEAR_HISTOGRAMS = f.latest_view(
     "wear_histograms",
     "One row for each bin of a section's Pearson test.",
-    history=False,
     **_WHICH,
     age=_SECTION_AGE,
     unit=f.UNIT,
