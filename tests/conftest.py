@@ -31,3 +31,23 @@ def depot(tmp_path):
     from support.depot import DepotFolder
 
     return DepotFolder(tmp_path / "depot")
+
+
+@pytest.fixture(scope="session")
+def demo_depot(tmp_path_factory):
+    """The simulated depot after its first run. All tests share it, so none may change it."""
+    from filelock import FileLock
+    from support.depot import DepotFolder, railwear
+
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder, output = shared / "demo", shared / "demo.txt"
+    with FileLock(shared / "demo.lock"):
+        if not output.exists():
+            outcome = railwear("demo", folder, "--no-prefect")
+            assert outcome.code == 0, outcome.output
+            output.write_text(outcome.output, encoding="utf-8")
+    depot = DepotFolder(folder, settings=None)
+    depot.output = output.read_text(encoding="utf-8")
+    return depot
