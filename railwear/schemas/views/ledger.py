@@ -1,6 +1,16 @@
 """Views of what became of each file and row."""
 
-from railwear.schemas.fields import FILE, LINE, flag, integer, moment, number, text, view
+from railwear.schemas.fields import (
+    FILE,
+    LINE,
+    flag,
+    integer,
+    latest_view,
+    moment,
+    number,
+    text,
+    view,
+)
 
 _SHEET = text("The sheet, in a workbook.")
 _VERSION = integer("The file's version; see `files`.")

@@ -11,6 +11,7 @@ from railwear.schemas.fields import (
     VEHICLE_CLASS,
     flag,
     integer,
+    latest_view,
     number,
     text,
     view,

@@ -2,7 +2,17 @@
 
 import pandas as pd
 
-from railwear.schemas.fields import FILE, LINE, day, integer, moment, number, text, view
+from railwear.schemas.fields import (
+    FILE,
+    LINE,
+    day,
+    integer,
+    latest_view,
+    moment,
+    number,
+    text,
+    view,
+)
 
 RUNS = latest_view(
     "runs",
