@@ -22,6 +22,7 @@ EXTRAPOLATED = "far beyond the ages observed"
 POOR_FIT = "the law fits these lives poorly: compare it with kaplan_meier"
 ONE_AGE = "the failures lie at practically one age, which a constant rate does not describe"
 OPEN_BOUND = "the data leave a bound open"
+_FAILED_UNAGED = "no part that failed has a known age: record installations to fit this law"
 _UNSHOWN = "the data do not show two kinds of failure, so this mixture has no bounds"
 _BELOW_ZERO = "this law puts over 1 % of lives below age 0, so it is never chosen"
 _AT_ZERO = "failures at age 0 were taken to lie before the youngest other age"
@@ -42,6 +43,8 @@ def fit_status(fitted: Fitted, fit: LifeFit) -> str:
     sample, is_constant = fitted.sample, fit.law == "exponential"
     if not is_constant and not len(sample.known):
         return NO_AGES
+    if not is_constant and not fit.failures and sample.lives.failed.any():
+        return _FAILED_UNAGED
     if fit.status != OK:
         return status_of(fit.status, survivors_note(sample.population))
     wants_plan = is_constant and sample.population.component.rate_bounds == "fixed_plan"

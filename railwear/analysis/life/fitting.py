@@ -1,7 +1,7 @@
 """Fit every law to every sample in one batch, and choose."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from railwear.models.life.choice import choose_among, is_shown
 from railwear.models.life.fit import without_bounds
 from railwear.models.life.goodness import judge
 from railwear.models.life.laws import MIXTURES, PARAMETERS
+from railwear.models.life.lives import joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +60,12 @@ def _choose(
     fitted = (law for law in MIXTURES if law in fits and np.isfinite(fits[law].loglik))
     unshown = frozenset(law for law in fitted if not is_shown(fits[law], fits))
     fits |= {law: without_bounds(fits[law]) for law in unshown}
-    fits["exponential"] = replace(
-        constant, loglik=compared.loglik, aicc=compared.aicc, bic=compared.bic
-    )
+    if np.isfinite(compared.loglik):
+        constant = replace(constant, loglik=compared.loglik, aicc=compared.aicc, bic=compared.bic)
+    fits["exponential"] = constant
     return Fitted(sample, fits, goodness, fits[choice.chosen.law], choice.reason, unshown)
 
 
 def _batch(samples: Sequence[Lives], confidence: float) -> Batch:
-    names = (field.name for field in fields(Lives))
-    lives = Lives(**{n: np.concatenate([getattr(one, n) for one in samples]) for n in names})
     sizes = np.array([len(one) for one in samples])
-    return Batch(lives, np.arange(sizes.size), sizes, confidence)
+    return Batch(joined(samples), np.arange(sizes.size), sizes, confidence)

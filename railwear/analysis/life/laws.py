@@ -16,6 +16,7 @@ from railwear.models.life import LifeFit, kaplan_meier, replacement_age
 from railwear.models.life.estimate import OK
 
 _REPAIRED = "this supposes that a failed part is replaced, but some were mended in place"
+_NO_AICC = "too few parts of known age for AICc"
 _NONE_LEFT = "every part at risk had failed, so there are no bounds"
 
 
@@ -58,6 +59,7 @@ def _fit_row(fitted: Fitted, fit: LifeFit) -> dict[str, object]:
     sample, is_constant = fitted.sample, fit.law == "exponential"
     lives = sample.lives if is_constant else sample.known
     repaired = sample.repaired if is_constant else sample.repaired[sample.age_known]
+    lacks_aicc = bool(np.isfinite(fit.loglik) and np.isnan(fit.aicc))
     return {
         **sample.place,
         **fit.parameters,
@@ -73,7 +75,7 @@ def _fit_row(fitted: Fitted, fit: LifeFit) -> dict[str, object]:
         "bic": fit.bic,
         "is_chosen": fit is fitted.chosen,
         "reason": fitted.reason if fit is fitted.chosen else None,
-        "status": caveats.fit_status(fitted, fit),
+        "status": caveats.status_of(caveats.fit_status(fitted, fit), lacks_aicc and _NO_AICC),
     }
 
 

@@ -90,7 +90,10 @@ def tidy(lives: pd.DataFrame) -> pd.DataFrame:
 
 def populations_of(lives: pd.DataFrame, settings: Settings) -> list[Population]:
     groups = tidy(lives).groupby(["component", "vehicle_class"], observed=True)
-    found = [Population(*key, settings.components[key[0]], rows) for key, rows in groups]
+    found = [
+        Population(name, vehicle_class, settings.components[name], rows)
+        for (name, vehicle_class), rows in groups
+    ]
     return sorted(found, key=lambda one: (one.name, one.vehicle_class))
 
 

@@ -163,7 +163,7 @@ def _add_replacement(
     if system.cost_planned and system.cost_failure:
         costs = {"cost_planned": system.cost_planned, "cost_failure": system.cost_failure}
         best = replacement_age(series, **costs)
-        add_replacement(rows, subject, best, policy="whole_system", **costs)
+        add_replacement(rows, subject, best, OK, policy="whole_system", **costs)
         return
     components = [settings.components.get(name) for name in system.series]
     prices = [(c.cost_planned, c.cost_failure) for c in components if c and c.cost_planned]

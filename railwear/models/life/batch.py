@@ -25,7 +25,7 @@ from railwear.models.life.laws import (
 from railwear.models.life.likelihood import mixture_law, single_law
 from railwear.models.life.lives import Lives, in_interval, select
 from railwear.models.life.mixture_region import MixtureRegion
-from railwear.models.life.mixtures import PAIRS, fit_mixture
+from railwear.models.life.mixtures import CONTAINED, PAIRS, fit_mixture
 from railwear.models.life.regions import Edge, Region, intercept_range, trace_edges
 from railwear.models.life.single import FAMILIES, Statuses, fit_single
 from railwear.models.life.terms import Block, Terms, terms_of
@@ -79,6 +79,7 @@ class Batch:
     groups: NDArray[Any]
     sizes: Ints
     confidence: float
+    _singles: dict[str, tuple[Floats, Floats, Statuses]] = field(default_factory=dict, init=False)
 
     @cached_property
     def rows(self) -> Block:
@@ -98,6 +99,12 @@ class Batch:
     def coarse(self) -> Terms:
         with quietly():
             return condense.coarse(self.fine)
+
+    def single(self, law: str) -> tuple[Floats, Floats, Statuses]:
+        """`fit_single`, done once: a mixture needs the fits of the laws that it contains."""
+        if law not in self._singles:
+            self._singles[law] = fit_single(law, self.fine)
+        return self._singles[law]
 
     def lives_of(self, index: int) -> Lives:
         start = self.rows.starts[index]
@@ -171,19 +178,19 @@ def fit_exponential(batch: Batch, by_plan: Bools | None = None) -> LifeFits:
     lives, rows, terms = batch.lives, batch.rows, batch.fine
     failures, usage = terms.failures, rows.total(lives.age - lives.entry_age)
     rates = np.array([*vars(constant_rate(failures, usage, confidence=batch.confidence)).values()])
-    for i in np.flatnonzero(by_plan) if by_plan is not None else ():
+    for i in np.flatnonzero(by_plan).tolist() if by_plan is not None else ():
         if follows_fixed_plan(batch.lives_of(i)):
             narrow = constant_rate(
                 failures[i], usage[i], confidence=batch.confidence, parts=rows.count[i]
             )
             rates[1:, i] = narrow.lower, narrow.upper
     with quietly():
-        point, loglik, status = fit_single("exponential", terms)
+        point, loglik, status = batch.single("exponential")
         vague = rows.total(in_interval(lives).astype(float)) > 0
         at = np.flatnonzero(vague)
         ends = intercept_range(WEIBULL, terms.take(at), point[at], batch.confidence)
         rates[:, at] = np.exp(-np.vstack([point[at, 0], ends[::-1]])) / terms.unit[at]
-    status[~vague] = np.where(failures > 0, OK, ONLY_BOUND)[~vague]
+    status = np.where(vague, status, np.where(failures > 0, OK, ONLY_BOUND))
     status[usage == 0] = NO_USAGE
 
     def region(index: int) -> Region | None:
@@ -198,7 +205,7 @@ def fit_exponential(batch: Batch, by_plan: Bools | None = None) -> LifeFits:
 
 def _two_parameters(batch: Batch, law: str) -> LifeFits:
     family, unit = FAMILIES[law], batch.fine.unit
-    point, loglik, status = fit_single(law, batch.fine)
+    point, loglik, status = batch.single(law)
     fitted = np.flatnonzero(status == OK)
 
     @cache
@@ -216,7 +223,8 @@ def _two_parameters(batch: Batch, law: str) -> LifeFits:
 
 
 def _mixture(batch: Batch, law: str, wanted: Bools) -> LifeFits:
-    found = fit_mixture(law, batch.fine, batch.coarse, wanted)
+    to_beat = np.fmax.reduce([batch.single(part)[1] for part in CONTAINED[law]])
+    found = fit_mixture(law, batch.fine, batch.coarse, wanted, to_beat)
 
     def region(index: int) -> Region | None:
         if found.status[index] != OK:

@@ -52,8 +52,11 @@ def choose_among(fits: Mapping[str, LifeFit]) -> LawChoice:
         return LawChoice(fits, constant, "no other law can be compared with it on these data")
     best = min(rivals, key=lambda fit: fit.aicc)
     gain = constant.aicc - best.aicc
+    if gain <= 0:
+        return LawChoice(fits, constant, "its AICc is the lowest")
     if gain <= MARGIN:
-        return LawChoice(fits, constant, f"no other law lowers AICc by more than {MARGIN:g}")
+        doubt = f"the {best.law} law lowers AICc by only {gain:.1f}, and needs over {MARGIN:g}"
+        return LawChoice(fits, constant, doubt)
     return LawChoice(fits, best, f"its AICc is the lowest, {gain:.1f} below the exponential law's")
 
 

@@ -1,5 +1,6 @@
 """The one validated type for censored lives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -73,6 +74,12 @@ def select(lives: Lives, rows: Ints | Bools | slice) -> Lives:
     for field in fields(Lives):
         object.__setattr__(chosen, field.name, getattr(lives, field.name)[rows])
     return chosen
+
+
+def joined(samples: Sequence[Lives]) -> Lives:
+    """The rows of several samples, one sample after another."""
+    names = (field.name for field in fields(Lives))
+    return Lives(**{n: np.concatenate([getattr(one, n) for one in samples]) for n in names})
 
 
 def in_interval(lives: Lives) -> Bools:

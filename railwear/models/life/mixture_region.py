@@ -69,8 +69,8 @@ class MixtureRegion:
 
     def _search(self, measure: Measure, arguments: Floats) -> Floats:
         """Points of the region at which the figure is least and greatest, for each argument."""
-        grid = np.meshgrid(np.arange(len(self._seeds)), [-1.0, 1.0], arguments)
-        seed, side, argument = (column.ravel() for column in grid)
+        seed, upwards, which = np.indices((len(self._seeds), 2, arguments.size)).reshape(3, -1)
+        side, argument = 2.0 * upwards - 1, arguments[which]
         point, (heights, _, hessians) = self._seeds[seed], self._loglik(self._seeds)
         slope = self._log_figure(measure, point, argument)[1]
         direction = self._newton(slope, hessians[seed], point)

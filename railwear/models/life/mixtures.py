@@ -14,6 +14,7 @@ from railwear.models.life.solvers import Derivatives, Optimum, maximise
 from railwear.models.life.terms import Terms
 
 PAIRS = {"exponential_normal": (WEIBULL, CUT_NORMAL), "weibull_mixture": (WEIBULL, WEIBULL)}
+CONTAINED = {"exponential_normal": ("exponential", "normal"), "weibull_mixture": ("weibull",)}
 FEWEST_FAILURES = 20
 FEWEST_AGES = 6
 FEWEST_OF_EACH = 3.0
@@ -43,12 +44,15 @@ class MixtureFits:
     box: Floats
 
 
-def fit_mixture(name: str, terms: Terms, coarse: Terms, wanted: Bools) -> MixtureFits:
+def fit_mixture(
+    name: str, terms: Terms, coarse: Terms, wanted: Bools, to_beat: Floats
+) -> MixtureFits:
     """Search on the coarse terms, and finish the best start of each group on the full ones.
 
     A mixture's likelihood grows without limit as one law narrows on a single age. So each law's
     scatter has a floor, and a maximum that rests on the floor, or gives one law fewer than three
-    failures, is discarded as an artefact.
+    failures, is discarded as an artefact. So is one below `to_beat`, the log-likelihood of a law
+    that the mixture contains: that maximum is only a local one.
     """
     size, families = terms.unit.size, PAIRS[name]
     status = np.where(terms.failures > 0, TOO_FEW, NO_FAILURES).astype(object)
@@ -68,8 +72,9 @@ def fit_mixture(name: str, terms: Terms, coarse: Terms, wanted: Bools) -> Mixtur
         families, terms.take(tried), peaks[tried, heights.argmax(axis=1)], box[:, tried], 1e-8
     )
     point, loglik = np.full((size, 5), np.nan), np.full(size, np.nan)
-    good = tried[best.converged]
-    point[good], loglik[good] = best.point[best.converged], best.value[best.converged]
+    is_sound = best.converged & ~(best.value < to_beat[tried])
+    good = tried[is_sound]
+    point[good], loglik[good] = best.point[is_sound], best.value[is_sound]
     status[good] = OK
     if name == "weibull_mixture":
         point = _earlier_first(point)

@@ -142,4 +142,5 @@ def _crossing(family: Family, terms: Terms, ridge: Optimum, level: Floats, side:
         return root - target, -side * gradient[:, 0] * wald / root
 
     one = np.ones_like(wald)
-    return ridge.point[:, 0] + side * wald * find_root(excess, one, (0 * one, 50 * one), 1e-4)
+    multiple = find_root(excess, one, (0 * one, 50 * one), 1e-4)
+    return np.asarray(ridge.point[:, 0] + side * wald * multiple)

@@ -66,7 +66,7 @@ def mean_cumulative_count(
     failures = np.bincount(stop[spells.failed] - 1, spells.count[spells.failed], ages.size)
     at_risk = np.maximum(_during(start, stop, spells.count, ages.size), 1)
     count = np.cumsum(failures / at_risk)
-    variance = _robust_variance(spells, is_first, (start, stop), failures, at_risk)
+    variance = _robust_variance(spells, is_first, (start, stop), failures.astype(float), at_risk)
     sd = np.sqrt(np.where(variance > 1e-12 * count**2, variance, np.nan))
     factor = np.exp(ndtri((1 + confidence) / 2) * sd / count)
     return CumulativeCount(ages, at_risk, count, count / factor, count * factor)
@@ -99,7 +99,7 @@ def _robust_variance(
         _during(start, ends, weight * values, size) for values in (1, level, level**2 - before**2)
     )
     finished = _during(ends, None, weight * ((before + change) ** 2 - before**2), size)
-    return squares - 2 * levels * drift[1:] + ones * drift[1:] ** 2 + finished
+    return np.asarray(squares - 2 * levels * drift[1:] + ones * drift[1:] ** 2 + finished)
 
 
 def repair_trend(spells: Lives, *, confidence: float = 0.9) -> RepairTrend:

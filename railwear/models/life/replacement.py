@@ -18,7 +18,7 @@ LEAST_SAVING = 0.001
 
 UNKNOWN_LIFE = "the mean life is not known, so costs cannot be compared"
 NOT_DEARER = "none: a failure costs no more than a planned replacement, so run to failure"
-NOT_RISING = "none: the failure rate does not rise enough for replacing good parts to pay"
+NOT_RISING = "none: the fitted failure rate does not rise enough for early replacement to pay"
 
 
 @dataclass(frozen=True)

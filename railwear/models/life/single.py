@@ -70,7 +70,7 @@ def lacks_scatter(terms: Terms) -> Bools:
 def weibull_intercept(terms: Terms, shape: Floats) -> Floats:
     """The best a for a Weibull shape: exact unless failures lie in intervals."""
     oldest = _oldest(terms)
-    return shape * oldest + np.log(_moments(terms, shape, oldest)[0] / terms.failures)
+    return np.asarray(shape * oldest + np.log(_moments(terms, shape, oldest)[0] / terms.failures))
 
 
 def _start(name: str, terms: Terms) -> Floats:

@@ -44,7 +44,7 @@ def kaplan_meier(lives: Lives, *, confidence: float = 0.9) -> SurvivalCurve:
     present = _reached(entry, lives.count, ages.size) - _reached(
         gone, lives.count[running], ages.size
     )
-    early, late = (np.bincount(at, weight, ages.size) * 1.0 for at in (first, last))
+    early, late = (np.bincount(at, weight, ages.size).astype(float) for at in (first, last))
     z = float(ndtri((1 + confidence) / 2))
     with quietly():
         failures = _turnbull(first, last, weight, present) if (first < last).any() else late

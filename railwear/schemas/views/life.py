@@ -43,7 +43,10 @@ LIFE_FITS = view(
     law=_LAW,
     n=integer("Parts behind the fit. Only the exponential law can use those of unknown age."),
     failures=integer("Failures behind the fit."),
-    loglik=number("The log-likelihood on the scale of age, of the parts whose age is known."),
+    loglik=number(
+        "The log-likelihood on the scale of age, of the parts whose age is known. If none of those "
+        "failed, the exponential law's is of all parts."
+    ),
     aicc=number("Akaike's corrected criterion on those parts. Lower is better."),
     is_chosen=_IS_CHOSEN,
     status=STATUS,
