@@ -27,7 +27,7 @@ def publish(run: Run) -> None:
     run.add({"runs": _log(run, status)})
     bundles = ({} if run.is_look_back else _history(run)) | {run.run_id: run.bundles}
     try:
-        build_warehouse(draft, run.shelf, bundles)
+        build_warehouse(draft, run.shelf, bundles, None if run.is_look_back else run.warehouse)
     except BaseException:
         discard(draft)  # On a full disk, this makes room to record the failure.
         raise

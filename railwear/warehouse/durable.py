@@ -1,7 +1,10 @@
 """Put a finished file or folder in place so that a crash leaves the old one or the new."""
 
 import os
+import zlib
 from pathlib import Path
+
+_BLOCK = 1 << 20
 
 
 def flush(path: Path) -> None:
@@ -20,6 +23,14 @@ def put_in_place(finished: Path, target: Path) -> None:
         flush(path)
     finished.replace(target)
     flush(target.parent)
+
+
+def checksum(path: Path) -> int:
+    total = 0
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            total = zlib.crc32(block, total)
+    return total
 
 
 def log_of(database: Path) -> Path:

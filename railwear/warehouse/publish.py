@@ -1,35 +1,59 @@
-"""Build the warehouse from the shelf, and put it in place by an atomic rename."""
+"""Build the warehouse from the shelf, and put it in place by an atomic rename.
 
+Most rows are the same from night to night. So the draft starts as a copy of the last warehouse,
+if a private note shows that to be exactly as it was published, and only what differs is loaded.
+"""
+
+import json
 import os
 import shutil
+import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
-import pandera.pandas as pa
-import pyarrow.parquet as pq
+import duckdb
 
-from railwear.schemas.fields import has_history, sql_type
+from railwear.schemas.fields import has_history
 from railwear.schemas.views import VIEWS
+from railwear.warehouse import tables
 from railwear.warehouse.connection import Connection, connect
-from railwear.warehouse.durable import flush, log_of, put_in_place, remove
+from railwear.warehouse.durable import checksum, flush, log_of, put_in_place, remove
 from railwear.warehouse.shelf import Shelf
 
-_RUN_ID = "The run that gave this row; see `runs`."
+Contents = dict[str, dict[str, list[int]]]
+"""For each view and run, the checksums of the files that its rows come from."""
+
+_ANY_RUN = ""
 
 
-def build_warehouse(draft: Path, shelf: Shelf, bundles: Mapping[int, list[str]]) -> None:
-    """Write every view to `draft`. The greatest run of `bundles` is the current one."""
+def build_warehouse(
+    draft: Path, shelf: Shelf, bundles: Mapping[int, list[str]], last: Path | None = None
+) -> None:
+    """Write every view to `draft`. The greatest run of `bundles` is the current one.
+
+    `last` is the warehouse that the draft is to replace, if it is to replace the live one.
+    """
     discard(draft)
-    current = max(bundles)
+    current, wanted = max(bundles), _contents(shelf, bundles)
+    note = draft.with_name("published.json")
+    present = _start_from(last, note, draft) if last else {}
     with connect(draft, memory_limit="1GB") as connection:
-        connection.execute("BEGIN; CREATE SCHEMA history; CREATE SCHEMA latest")
+        present = _clear(connection, present, wanted)
+        connection.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS history")
+        connection.execute("CREATE SCHEMA IF NOT EXISTS latest")
         for name, schema in VIEWS.items():
-            runs = bundles if has_history(schema) else {current: bundles[current]}
-            table = _create(connection, schema, current)
-            for run_id, of_run in runs.items():
-                for path in shelf.files(of_run, name):
-                    _append(connection, table, schema, path, run_id)
+            if name not in present:
+                connection.execute(tables.create_table(schema))
+            if name not in present or has_history(schema):
+                connection.execute(tables.create_view(schema, current))
+            for run in (run for run in wanted[name] if run not in present.get(name, {})):
+                run_id = int(run or current)
+                for path in shelf.files(bundles[run_id], name):
+                    tables.append(connection, schema, path, run_id)
         connection.execute("COMMIT; CHECKPOINT")
+    if last:
+        note.write_text(json.dumps({"mark": _mark(draft), "contents": wanted}), encoding="utf-8")
 
 
 def discard(draft: Path) -> None:
@@ -49,46 +73,48 @@ def release(draft: Path, target: Path) -> None:
     put_in_place(draft, target)
 
 
-def _create(connection: Connection, schema: pa.DataFrameSchema, current: int) -> str:
-    """Create a view, the table behind it and their comments; return the table's name."""
-    view = f"main.{schema.name}"
-    columns = [f'"{name}" {sql_type(column)}' for name, column in schema.columns.items()]
-    if has_history(schema):
-        table = f"history.{schema.name}"
-        columns.insert(0, "run_id BIGINT")
-        query = f"SELECT * EXCLUDE (run_id) FROM {table} WHERE run_id = {current}"
-    else:
-        table = f"latest.{schema.name}"
-        query = f"SELECT * FROM {table}"
-    statements = [f"CREATE TABLE {table} ({', '.join(columns)})", f"CREATE VIEW {view} AS {query}"]
-    comments = {f"TABLE {table}": schema.description, f"VIEW {view}": schema.description}
-    for name, column in schema.columns.items():
-        comments[f'COLUMN {table}."{name}"'] = column.description
-        comments[f'COLUMN {view}."{name}"'] = column.description
-    if has_history(schema):
-        comments[f"COLUMN {table}.run_id"] = _RUN_ID
-    for subject, comment in comments.items():
-        escaped = str(comment).replace("'", "''")
-        statements.append(f"COMMENT ON {subject} IS '{escaped}'")
-    connection.execute(";".join(statements))
-    return table
+def _contents(shelf: Shelf, bundles: Mapping[int, list[str]]) -> Contents:
+    listed = {str(run): list(map(shelf.checksums, of_run)) for run, of_run in bundles.items()}
+    latest = {_ANY_RUN: listed[str(max(bundles))]}
+    return {
+        name: {
+            run: [checksums[name] for checksums in of_run if name in checksums]
+            for run, of_run in (listed if has_history(schema) else latest).items()
+        }
+        for name, schema in VIEWS.items()
+    }
 
 
-def _append(
-    connection: Connection, table: str, schema: pa.DataFrameSchema, path: Path, run_id: int
-) -> None:
-    # An earlier release's file may lack columns that were added since; they stay NULL.
-    present = pq.read_schema(str(path)).names
-    columns = [f'"{name}"' for name in schema.columns if name in present]
-    if has_history(schema):
-        columns.append(f"{run_id} AS run_id")
-    connection.execute(
-        f"INSERT INTO {table} BY NAME SELECT {', '.join(columns)} "
-        "FROM read_parquet(?, hive_partitioning = false)",
-        [_unglob(path)],
-    )
+def _mark(warehouse: Path) -> list[int]:
+    """Changes with the file, with the views' declarations and with DuckDB's version."""
+    layout = [tables.create_table(each) + tables.create_view(each, 0) for each in VIEWS.values()]
+    return [checksum(warehouse), zlib.crc32(repr((layout, duckdb.__version__)).encode())]
 
 
-def _unglob(path: Path) -> str:
-    """DuckDB takes a path as a pattern, and a depot's folder may have brackets in its name."""
-    return "".join(f"[{letter}]" if letter in "[*?" else letter for letter in str(path))
+def _start_from(last: Path, note: Path, draft: Path) -> Contents:
+    """Copy the last warehouse and return what it holds, or leave no draft and return nothing."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        noted = json.loads(note.read_text(encoding="utf-8"))
+        shutil.copyfile(last, draft)
+        if noted["mark"] == _mark(draft):
+            return dict(noted["contents"])
+    remove(draft)
+    return {}
+
+
+def _clear(connection: Connection, present: Contents, wanted: Contents) -> Contents:
+    """Delete the rows that are not wanted, and return what is left."""
+    left = {}
+    connection.execute("BEGIN")
+    for name, runs in present.items():
+        table = tables.table_of(VIEWS[name])
+        stale = [run for run, files in runs.items() if wanted[name].get(run) != files]
+        if stale == [_ANY_RUN]:
+            connection.execute(f"DROP VIEW main.{name}; DROP TABLE {table}")
+            continue
+        if stale:
+            connection.execute(f"DELETE FROM {table} WHERE run_id IN ?", [list(map(int, stale))])
+        left[name] = {run: files for run, files in runs.items() if run not in stale}
+    # The checkpoint frees their blocks for the new rows, so that the file does not double.
+    connection.execute("COMMIT; CHECKPOINT")
+    return left

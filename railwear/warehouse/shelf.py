@@ -1,24 +1,24 @@
-"""Results at rest: bundles of Parquet files, each named by a digest of what it was made from.
+"""Results at rest: bundles of Arrow files, each named by a digest of what it was made from.
 
 A step whose bundle is already there has nothing to do, and runs that share a result share its
 files, so the same folders are both the cache and the history. Each bundle lists its files'
-checksums, because a damaged Parquet file can still be read, with other numbers in it.
+checksums, because a damaged Arrow file can still be read, with other numbers in it.
 """
 
 import json
 import shutil
-import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 import pyarrow
-import pyarrow.parquet as pq
+from pyarrow import ipc
 
-from railwear.warehouse.durable import put_in_place
+from railwear.warehouse.durable import checksum, put_in_place
 
 _MANIFEST = "checksums.json"
-_BLOCK = 1 << 20
+_BATCH_ROWS = 122_880
+"""As in one of DuckDB's row groups, so that its threads share the work of publishing."""
 
 
 class Shelf:
@@ -34,9 +34,9 @@ class Shelf:
             return True
         folder = self.folder / bundle
         try:
-            listed = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+            listed = self.checksums(bundle)
             wanted = [name for name in listed if tables is None or name in tables]
-            if any(_checksum(folder / f"{name}.parquet") != listed[name] for name in wanted):
+            if any(checksum(folder / f"{name}.arrow") != listed[name] for name in wanted):
                 return False
         except (OSError, ValueError, TypeError):
             return False
@@ -49,8 +49,8 @@ class Shelf:
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(parents=True)
         for name, table in tables.items():
-            pq.write_table(table, str(draft / f"{name}.parquet"))
-        checksums = {name: _checksum(draft / f"{name}.parquet") for name in tables}
+            _write(table, draft / f"{name}.arrow")
+        checksums = {name: checksum(draft / f"{name}.arrow") for name in tables}
         (draft / _MANIFEST).write_text(json.dumps(checksums), encoding="utf-8")
         if target.exists():
             _refill(draft, target)
@@ -59,17 +59,18 @@ class Shelf:
         self._whole.add(bundle)
 
     def files(self, bundles: Iterable[str], name: str) -> list[Path]:
-        paths = (self.folder / bundle / f"{name}.parquet" for bundle in bundles)
+        paths = (self.folder / bundle / f"{name}.arrow" for bundle in bundles)
         return [path for path in paths if path.exists()]
 
     def read(
         self, bundles: Iterable[str], name: str, columns: Sequence[str] | None = None
     ) -> list[pd.DataFrame]:
         """The table `name` from each bundle that has it."""
-        return [
-            pq.ParquetFile(path).read(columns).to_pandas(date_as_object=False)
-            for path in self.files(bundles, name)
-        ]
+        return [_read(path, columns) for path in self.files(bundles, name)]
+
+    def checksums(self, bundle: str) -> dict[str, int]:
+        """Of each table that the bundle was made with."""
+        return dict(json.loads((self.folder / bundle / _MANIFEST).read_text(encoding="utf-8")))
 
     def prune(self, whole: Collection[str], past: Collection[str], kept: Collection[str]) -> None:
         """Leave the `whole` bundles, cut the `past` ones to the `kept` tables, drop the others."""
@@ -80,7 +81,7 @@ class Shelf:
             if folder.name not in past:
                 shutil.rmtree(folder, ignore_errors=True)
                 continue
-            for path in list(folder.glob("*.parquet")):
+            for path in list(folder.glob("*.arrow")):
                 if path.stem not in kept:
                     path.unlink()
 
@@ -95,9 +96,16 @@ def _refill(draft: Path, target: Path) -> None:
     draft.rmdir()
 
 
-def _checksum(path: Path) -> int:
-    total = 0
-    with path.open("rb") as file:
-        while block := file.read(_BLOCK):
-            total = zlib.crc32(block, total)
-    return total
+def _write(table: pyarrow.Table, path: Path) -> None:
+    options = ipc.IpcWriteOptions(compression="lz4", unify_dictionaries=True)
+    with ipc.new_file(str(path), table.schema, options=options) as file:
+        file.write_table(table, max_chunksize=_BATCH_ROWS)
+
+
+def _read(path: Path, columns: Sequence[str] | None) -> pd.DataFrame:
+    with pyarrow.OSFile(str(path)) as file:
+        names = ipc.open_file(file).schema.names
+        wanted = [name for name in columns or names if name in names]
+        options = ipc.IpcReadOptions(included_fields=sorted(map(names.index, wanted)))
+        table = ipc.open_file(file, options=options).read_all().select(wanted)
+    return table.to_pandas(date_as_object=False)
