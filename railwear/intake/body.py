@@ -18,8 +18,11 @@ _WORDS = ("component", "parameter", "event", "status")
 _SUMMARY = (
     r"(?i)^(#+ |((grand |sub-?)?totals?|sum|average|mean|page|end of|итого|всего|среднее|общо|"
     r"всичко|всього|разом|summe|gesamt|mittelwert|seite|razem|suma|celkem|spolu|ukupno|totale|"
-    r"totaal|moyenne|összesen|toplam|jami|count|rows|records|minimum|maximum)([\s:(]|$))"
+    r"totaal|moyenne|összesen|toplam|jami|count|rows|records|minimum|maximum)([\s:(]|$)"
+    r"|(min|max|avg|мин|макс)\.?:?$)"
 )
+_LABEL = re.compile(r"___|---|===|\*\*\*|[^\W\d]:(\s|$)")
+_DATE = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
 _FOOTER_ROWS = 50
 _UNIT = re.compile(r"(?i)[(\[]?(mm|km|h|hours|мм|км|ч|[-–—]|[dmy]{2,4}(\W[dmy]{2,4}){2})?[)\]]?")
 
@@ -143,7 +146,6 @@ def _footers(
     grid: Grid, header: Header, keep: Mask, measures: list[int], dated: list[int]
 ) -> Indices:
     """The last rows, as far up as they hold prose and no figure in a column of figures."""
-    figures = measures + dated
     last = np.flatnonzero(keep)[-_FOOTER_ROWS:]
     start = len(last)
     while start and last[start - 1] not in grid.faults:
@@ -154,7 +156,8 @@ def _footers(
             is_footer = in_use <= max(1, len(header.columns) / 2) and _is_prose(texts[0], 2)
             is_footer |= len(texts) == 1 and _is_lone_word(grid, cells, last[: start - 1])
         else:  # A name alone can be a whole record here, so it takes more to rule one out.
-            is_footer = len(texts) == 1 and _is_prose(texts[0], 4)
+            is_footer = len(texts) == 1 and _is_remark(grid, cells, last[:start])
+        figures = measures if _LABEL.search(texts[0]) else measures + dated
         if not is_footer or any(re.fullmatch(r"[-+]?\d[\d\W]*", cells[c]) for c in figures):
             break
         start -= 1
@@ -168,7 +171,20 @@ def _is_lone_word(grid: Grid, cells: list[str], above: Indices) -> bool:
     return word.isalpha() and not any(other.startswith(word) for other in others)
 
 
+def _is_remark(grid: Grid, cells: list[str], rows: Indices) -> bool:
+    """Whether the lone cell in the last of `rows` is unlike the names above it."""
+    index, text = next((index, cell) for index, cell in enumerate(cells) if cell)
+    if _is_prose(text, 4):
+        return True
+    above = [row for row in grid.rows(rows[:-1]) if sum(map(bool, row)) > 1]
+    if not above or any(_is_prose(row[index], 2) for row in above):
+        return False
+    is_apart = rows[-1] - rows[-2] > 1
+    is_worded = any(word.isalpha() and word.islower() for word in text.split())
+    return _is_prose(text, 2) and bool(is_apart or is_worded or re.search(_DATE, text))
+
+
 def _is_prose(text: str, words: int) -> bool:
-    if re.search(r"___|---|===|\*\*\*|[^\W\d]:(\s|$)", text):
+    if _LABEL.search(text):
         return True
     return len(text.split()) >= words and bool(re.search(r"[^\W\d]{3}", text))

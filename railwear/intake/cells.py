@@ -70,7 +70,7 @@ class Cells:
             return cls.same("", 0)
         merged = cls.of(pa.concat_arrays([part.texts for part in parts]))
         starts = np.cumsum([0, *(len(part.texts) for part in parts)])
-        codes = [merged.codes[starts[i] :][part.codes] for i, part in enumerate(parts)]
+        codes = [part.spread(merged.codes[starts[i] :]) for i, part in enumerate(parts)]
         return cls(np.concatenate(codes), merged.texts)
 
     def __len__(self) -> int:
@@ -78,6 +78,12 @@ class Cells:
 
     def __getitem__(self, row: Any) -> str:
         return str(self.texts[int(self.codes[row])].as_py())
+
+    def spread(self, distinct: NDArray[Any]) -> NDArray[Any]:
+        """For each row, what `distinct` holds for its text."""
+        if len(self.texts) == 1:
+            return np.full(len(self), distinct[0])
+        return distinct.take(self.codes)
 
     def take(self, rows: Indices | Mask | slice) -> Self:
         return type(self)(self.codes[rows], self.texts)
@@ -87,7 +93,7 @@ class Cells:
         merged = self.of(texts)
         if len(merged.texts) == len(self.texts):
             return type(self)(self.codes, merged.texts)
-        return type(self)(merged.codes[self.codes], merged.texts)
+        return type(self)(self.spread(merged.codes), merged.texts)
 
     def map(self, change: Callable[[str], str]) -> Self:
         return self.spelled([change(text) for text in self.texts.to_pylist()])
@@ -99,11 +105,11 @@ class Cells:
     def used(self) -> Self:
         """The same rows, without the texts that none of them holds."""
         present = np.zeros(len(self.texts), bool)
-        present[self.codes] = True
+        present[self.codes[:1] if len(self.texts) == 1 else self.codes] = True
         if present.all():
             return self
         renumbered = (np.cumsum(present) - 1).astype(np.int32)
-        return type(self)(renumbered[self.codes], self.texts.filter(present))
+        return type(self)(self.spread(renumbered), self.texts.filter(present))
 
     def replaced(self, rows: Mask, other: Self) -> Self:
         """These cells, but with `other`'s in `rows`."""
@@ -114,7 +120,7 @@ class Cells:
         """Spread a flag for each distinct text over the rows."""
         if distinct.all() or not distinct.any():
             return np.full(len(self), distinct.any())
-        return distinct[self.codes]
+        return self.spread(distinct)
 
     def matching(self, pattern: str) -> Mask:
         return self.where(matches(self.texts, pattern))
@@ -129,6 +135,8 @@ class Cells:
 
     def counts(self) -> Indices:
         """How many rows hold each distinct text."""
+        if len(self.texts) == 1:
+            return np.array([len(self)])
         return np.bincount(self.codes, minlength=len(self.texts))
 
     def array(self) -> pa.Array:
@@ -138,7 +146,7 @@ class Cells:
 def combine(columns: Sequence[Cells], join: Callable[..., str]) -> Cells:
     """One column from several; `join` is called once for each distinct combination."""
     codes: Indices = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
+    for column in (column for column in columns if len(column.texts) > 1):
         pairs = codes.astype(np.int64) * len(column.texts) + column.codes
         codes = pc.dictionary_encode(pa.array(pairs)).indices.to_numpy()
     sample = np.zeros(codes.max(initial=-1) + 1, np.int64)

@@ -6,7 +6,6 @@ time zone is dropped, not applied, so that a reading stays on its day.
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from railwear.intake.cells import STORED, Cells, Mask, matches
+from railwear.intake.date_spellings import day_of, time_of
 from railwear.intake.problems import IN_SOURCE, Refusal, quoted
 
 Moments = NDArray[np.datetime64]
@@ -24,36 +24,16 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 _NEVER = np.datetime64("NaT", "us")
 _FIRST, _LAST = np.datetime64("1901-01-01", "us"), np.datetime64("2200-01-01", "us")
-_SERIAL_ZERO = dt.datetime(1899, 12, 30)
-_LAST_SHORT_YEAR = 2049
 _MAJORITY = 10
 _ISO = r"^(\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?)?$"
 _DAY_AND_TIME = r"(?s)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<time>\d\d?:\d\d.*))?$"
-_CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt|[a-z]{1,3}[dst]t|cet|eet|msk)?\s*(?:[+-]\d\d(?::?\d\d)?)?",
-    re.IGNORECASE,
-)
-# The starts of each month's names, without accents.
-_MONTHS = (
-    "jan|ene|gen|ian|sty|янв|яну|січ",
-    "feb|fev|lut|фев|лют",
-    "mar|mrz|maa|mrt|мар|бер",
-    "apr|avr|abr|kwi|апр|кві",
-    "may|mai|mag|mei|maj|маи|мая|тра",
-    "jun|juin|giu|iun|cze|июн|юни|чер",
-    "jul|juil|lug|iul|lip(?:$|ca|iec)|июл|юли|лип",
-    "aug|aou|ago|sie|авг|сер",
-    "sep|set|wrz|сен|сеп|вер",
-    "oct|okt|ott|out|paz|окт|жов",
-    "nov|noi|lis|ноя|ное|лис",
-    "dec|dez|dic|gru|дек|гру",
-)
-_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
-_FILLER = re.compile(
-    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b"
-    r"|(?<=[\d\s])(года?|г|р|r)\.?$|^'"
-)
+_ODD_TIMES = {
+    r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)Z?$": r"\1 \2:\3:\4",
+    r"^(\d+[./-]\w+[./-]\d+)[ _](\d\d?)[.:-](\d\d)[.:-](\d\d)$": r"\1 \2:\3:\4",
+    r"^(\d+[./-]\w+[./-]\d+)[ _](\d\d?)[.:h](\d\d)$": r"\1 \2:\3",
+}
+NO_DATE = r"^(0000-00-00|00\.00\.0000|00000000|9999-12-31|31[./]12[./]9999|12/31/9999)( |T|$)"
+"""What databases write for a day that has not come."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +46,7 @@ class DateColumn:
     """By order, the moment of each distinct text; NaT where it is no date."""
 
     def values(self, order: str) -> Moments:
-        return self.readings[order][self.cells.codes]
+        return self.cells.spread(self.readings[order])
 
     def differs(self, first: str, second: str) -> Mask:
         """The texts that are a date in both orders, but not the same one."""
@@ -97,14 +77,17 @@ def read_dates(name: str, cells: Cells, stated: str | None, pattern: str | None)
     texts = pc.utf8_rtrim(cells.texts, STORED)
     if not pattern and (moments := _as_iso(texts)) is not None:
         return DateColumn(name, cells, dict.fromkeys(orders, _in_range(moments)))
-    parts = pc.extract_regex(texts, _DAY_AND_TIME)
+    clocked = texts
+    for spelling, usual in _ODD_TIMES.items():
+        clocked = pc.replace_substring_regex(clocked, spelling, usual)
+    parts = pc.extract_regex(clocked, _DAY_AND_TIME)
     days, times = Cells.of(parts.field("day")), read_times(Cells.of(parts.field("time")))
     spellings = days.texts.to_pylist()
     dotted_is_month_first = not stated and _mostly_month_first(days)
     readings: dict[str, Moments] = {}
     for order in orders:
         free = bool(stated) or dotted_is_month_first
-        found = [_day(text, order, free) for text in spellings]
+        found = [day_of(text, order, free) for text in spellings]
         readings[order] = np.add(np.array(found, "datetime64[us]")[days.codes], times)
     if pattern:
         exact = _by_pattern(texts, pattern)
@@ -140,82 +123,32 @@ def _in_range(moments: Moments) -> Moments:
 
 
 def _mostly_month_first(days: Cells) -> bool:
-    """Whether dotted dates, which are day first by custom, show themselves not to be."""
+    """Whether dotted dates, which are day first by custom, show themselves not to be.
+
+    One such date is more likely a slip, and must not turn all the others round.
+    """
     above_twelve = r"(1[3-9]|[23]\d)"
     month_first = matches(days.texts, rf"^(0?\d|1[0-2])\.{above_twelve}\.").sum()
-    return bool(month_first > matches(days.texts, rf"^{above_twelve}\.").sum())
+    return bool(month_first > max(1, matches(days.texts, rf"^{above_twelve}\.").sum()))
+
+
+def looks_swapped(column: DateColumn, order: str) -> bool:
+    """Whether a spreadsheet seems to have converted the dates that it could read the wrong way.
+
+    It leaves as text exactly those past the 12th, and exchanges day and month in the rest.
+    """
+    as_text = matches(column.cells.texts, r"^\d\d?[/-]\d\d?[/-]\d")
+    converted = matches(column.cells.texts, r"^\d{4}-")
+    if min(as_text.sum(), converted.sum()) < 2:
+        return False
+    days = pd.DatetimeIndex(column.readings[order]).day.to_numpy()
+    return bool((days[as_text] > 12).all() and (days[converted] <= 12).all())
 
 
 def read_times(cells: Cells) -> NDArray[np.timedelta64]:
     """Each row's time of day: zero if blank, NaT if it is none."""
-    found = [_time(text.removesuffix(STORED)) for text in cells.texts.to_pylist()]
+    found = [time_of(text) for text in cells.texts.to_pylist()]
     return np.array(found, "timedelta64[us]")[cells.codes]
-
-
-def _time(text: str) -> dt.timedelta | None:
-    if re.fullmatch(r"(0([.,]\d{3,}|[.,]\d)?)?", text) or text in ("0.25", "0.75"):
-        return dt.timedelta(seconds=round(86400 * float(text.replace(",", ".") or 0)))
-    if not (clock := _CLOCK.fullmatch(text)):
-        return None
-    hour, minute = int(clock[1]), int(clock[2])
-    second = float((clock[3] or "0").replace(",", "."))
-    if hour > (12 if clock[4] else 23) or minute > 59 or second >= 60:
-        return None
-    if clock[4]:
-        hour = hour % 12 + 12 * (clock[4].lower() == "p")
-    return dt.timedelta(hours=hour, minutes=minute, seconds=second)
-
-
-def _day(text: str, order: str, free: bool) -> dt.datetime | None:
-    """One date. Unless `free`, custom overrules `order` where the spelling has one."""
-    if len(text) > 40:
-        return None
-    if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
-        seconds = round(float(text.replace(",", ".")) * 86400)
-        return _SERIAL_ZERO + dt.timedelta(seconds=seconds)
-    if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
-        return _calendar(packed.groups(), "ymd")
-    text = _FILLER.sub(" ", text.casefold())
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    text = re.sub("[年月日]", " ", text)
-    pieces = re.findall(r"[0-9]+|[^\W\d_]+", text)
-    if len(pieces) != 3 or re.search(r"[^\w\s.,/\-–]", text):
-        return None
-    if not all(piece.isdigit() for piece in pieces):
-        return _named_day(pieces, year_first=free and order == "ymd")
-    if len(pieces[0]) == 4:
-        return _calendar(pieces, "ymd")
-    if not free and "." in text:
-        order = "dmy"
-    elif not free and order == "ymd" and "-" not in text:
-        return None
-    return _calendar(pieces, order)
-
-
-def _named_day(pieces: list[str], *, year_first: bool) -> dt.datetime | None:
-    names = [piece for piece in pieces if not piece.isdigit()]
-    if len(names) != 1:
-        return None
-    months = (
-        number
-        for number, (starts, roman) in enumerate(zip(_MONTHS, _ROMAN, strict=True), 1)
-        if names[0] == roman or re.match(starts, names[0])
-    )
-    first, second = (piece for piece in pieces if piece.isdigit())
-    year_first = len(first) == 4 or (year_first and len(second) < 4)
-    return _calendar([first, str(next(months, 0)), second], "ymd" if year_first else "dmy")
-
-
-def _calendar(pieces: list[str] | tuple[str, ...], order: str) -> dt.datetime | None:
-    day, month, year = (pieces[order.index(letter)] for letter in "dmy")
-    if len(year) not in (2, 4) or len(day) > 2 or len(month) > 2:
-        return None
-    try:
-        full = int(year) + (2000 if len(year) == 2 else 0)
-        full -= 100 * (len(year) == 2 and full > _LAST_SHORT_YEAR)
-        return dt.datetime(full, int(month), int(day))
-    except ValueError:
-        return None
 
 
 def choose_order(column: DateColumn, others: list[DateColumn], place: Callable[[int], str]) -> str:

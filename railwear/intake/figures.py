@@ -8,7 +8,7 @@ import numpy as np
 from railwear.config.components import Component, Parameter
 from railwear.config.sources import Source
 from railwear.intake import dates
-from railwear.intake.cells import Cells, Floats, Mask, combine
+from railwear.intake.cells import STORED, Cells, Floats, Mask, combine
 from railwear.intake.mapping import Records
 from railwear.intake.numbers import NOTHING, NumberColumn, choose_marks, read_both_ways
 from railwear.intake.problems import IN_SOURCE, Log, printable, quoted
@@ -17,6 +17,10 @@ from railwear.intake.rejections import CORRECT, Rejections
 _UNITS = {"odometer": "km|км", "hours": "h|hrs?|hours|ч"}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SET_DECIMAL = f'Set `decimal = "."` or `decimal = ","` {IN_SOURCE}.'
+_SWAPPED = (
+    "in its {name} column only the days past the 12th are text, so a spreadsheet may have "
+    "exchanged day and month in the others. They were read as saved: check them."
+)
 
 
 class Quantities:
@@ -34,7 +38,7 @@ class Quantities:
 
     def each(self, figure: Callable[[str, Parameter], float], otherwise: float) -> Floats:
         found = [figure(*known) if known else otherwise for known in self._known]
-        return np.array(found, float)[self.kinds.codes]
+        return self.kinds.spread(np.array(found, float))
 
     def within(self, values: Floats, span: Callable[[Parameter], tuple[float, float]]) -> Mask:
         inside = values >= self.each(lambda _, parameter: span(parameter)[0], -np.inf)
@@ -67,6 +71,13 @@ def _believable(parameter: Parameter) -> tuple[float, float]:
     return (low / 10 if low > 0 else -reach), reach
 
 
+def _as_hours(text: str) -> str:
+    """An hour meter's 1234:30 as 1234.5."""
+    if not (clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text)):
+        return text
+    return f"{int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600}{STORED}"
+
+
 class Figures:
     """Reads the numbers and dates of one file, and rejects those that are none."""
 
@@ -96,6 +107,8 @@ class Figures:
                 lambda v: quantities.within(self._scaled(name, v, quantities), _believable),
             )
         is_large = name in ("odometer", "count") and name not in self._source.factors
+        if name == "hours" and cells.matching(":").any():
+            cells = cells.map(_as_hours)
         readings = read_both_ways(cells.texts, _UNITS.get(name, ""))
         return NumberColumn(name, cells, readings, is_large=is_large)
 
@@ -179,12 +192,14 @@ class Figures:
             self._log.find(
                 "date order", f"{column.name}: {dates.ORDERS[order] if matters else custom}"
             )
+        if dates.looks_swapped(column, order):
+            self._log.note("swapped_dates", _SWAPPED.format(name=column.name))
         how = f" with the {dates.ORDERS[order]}" if matters else ""
         self._reject_unread(
             column.name,
-            np.isnat(moments),
+            np.isnat(moments) & ~column.cells.matching(dates.NO_DATE),
             "not a date",
-            f"is not a date{how} from 1901 to 2199. Correct the file, or set `date_format` "
-            f"{IN_SOURCE}.",
+            f"is not a date{how} from 1901 to 2199. Correct the file, or set `date_order` or "
+            f"`date_format` {IN_SOURCE}.",
         )
         return moments

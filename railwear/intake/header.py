@@ -24,6 +24,8 @@ class Wanted:
     """Headings of a wide table's measured columns. At least one must be there."""
     plain: tuple[str, ...] = ()
     """Fields that are taken from a column of their own name, if there is one."""
+    pieces: tuple[str, ...] = ()
+    """Fields that are taken likewise, but only if no column gives the position."""
     parameters: tuple[str, ...] = ()
     """Headings that make a table wide, if it has no `parameter` or `value` column."""
     lacking: Callable[[Collection[str]], list[str]] = lambda _: []
@@ -151,6 +153,9 @@ def _match(rows: range, stacked: list[tuple[str, ...]], wanted: Wanted) -> Heade
     measured = index.find_all({name: _number_or(name) for name in wanted.measured})
     taken = {*fields.values(), *measured.values()}
     fields |= index.find_all({name: name for name in wanted.plain}, taken)
+    if "position" not in fields:
+        pieces = index.find_all({name: name for name in wanted.pieces}, {*taken, *fields.values()})
+        fields |= pieces if "axle" in pieces or "axle" not in wanted.pieces else {}
     if len(rows) == 1 and not fields.keys() & {"parameter", "value"}:
         measured |= index.find_all({name: name for name in wanted.parameters}, fields.values())
     lacking = [

@@ -42,9 +42,10 @@ def _was_utf8(text: str) -> bool:
     return False
 
 
-def spoiled(cells: Cells) -> Mask:
-    """Rows in which a spreadsheet rounded a long number, as in 5.15221E+11, or left an error."""
-    return cells.matching(r"^\d[.,]\d+[eE]\+\d\d$|^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$")
+def spoiled(name: str, cells: Cells) -> Mask:
+    """Rows in which a spreadsheet left an error, 5.15221E+11, or a date for the position 1-2."""
+    dated = r"|^\d{4}-\d\d-\d\d( 00:00:00)?$|^\d\d?-[A-Z][a-z]{2}$" if name == "position" else ""
+    return cells.matching(r"^\d[.,]\d+[eE]\+\d\d$|^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$" + dated)
 
 
 def likely_twins(ids: Iterable[str]) -> list[tuple[str, ...]]:

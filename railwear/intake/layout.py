@@ -1,16 +1,18 @@
 """From a source's settings to the tables of a file: their sheets, headers and rows."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railwear.config.components import Component
-from railwear.config.sources import POSITION_PIECES, Meaning, Source
+from railwear.config.sources import FIELDS, POSITION_PIECES, Meaning, Source
 from railwear.intake.body import Body, find_body
 from railwear.intake.cells import Grid, heading_key
 from railwear.intake.claims import is_match
 from railwear.intake.header import Header, Wanted, check_header, describe_lack, find_header
 from railwear.intake.problems import IN_SOURCE, Log, Refusal, counted, quoted, some
 from railwear.schemas.feeds import FEEDS
+
+_CLOCK = r"(?i)^(([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[ap]m)?|time|)$"
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,15 @@ def wanted_columns(source: Source, components: dict[str, Component]) -> Wanted:
         if name != field
     }
     plain = [name for name in FEEDS[source.feed].columns if name not in {*given, *source.columns}]
+    placed = {*given, *implied, *source.columns}
+    has_pieces = "axle" in FIELDS[source.feed] and "position" not in placed
     is_open = source.feed == "inspections" and not source.values and "parameter" not in given
     parameters = [name for component in components.values() for name in component.parameters]
     return Wanted(
         named=source.columns,
         measured=tuple(source.values),
         plain=tuple(name for name in plain if name != "value" or not source.values),
+        pieces=tuple(name for name in ("axle", "side") if has_pieces and name not in placed),
         parameters=tuple(parameters) if is_open else (),
         lacking=lambda found: _lacking(source.feed, {*found, *given, *implied}),
         line=source.header_row,
@@ -90,7 +95,23 @@ def find_tables(grids: list[Grid], source: Source, wanted: Wanted, log: Log) -> 
         )
     for grid, header in lacking:
         _pass_over(grid, header, log)
-    return [_table(grid, header, wanted, log) for grid, header in headers if not header.lacking]
+    return [
+        _table(grid, _with_time(grid, header, source), wanted, log)
+        for grid, header in headers
+        if not header.lacking
+    ]
+
+
+def _with_time(grid: Grid, header: Header, source: Source) -> Header:
+    """Take a column called `time` as the time of day, if a clock is all that it shows."""
+    if "date" not in header.fields or "time" in {*header.fields, *source.constants, *source.cells}:
+        return header
+    for index, heading in enumerate(header.headings):
+        if heading_key(heading) == "time" and index not in header.columns:
+            cells = grid.columns[index].take(slice(header.rows.stop, None))
+            if cells.matching(_CLOCK).all():
+                return replace(header, fields=header.fields | {"time": index})
+    return header
 
 
 def _pass_over(grid: Grid, header: Header, log: Log) -> None:
@@ -137,11 +158,12 @@ def _table(grid: Grid, header: Header, wanted: Wanted, log: Log) -> Table:
     ]
     if unused:
         log.note("unused_columns", f"not read, since no field is mapped to it: {some(unused, 20)}")
-    if any(heading_key(label) == "side" for label in unused):
+    pieces = {"side", "bogie"} if "axle" in header.fields else {"side"}
+    for piece in sorted(pieces & set(map(heading_key, unused))):
         log.note(
-            "unused_side",
-            "its column `side` is not read. Unless the position tells left from right, add "
-            f'`columns = {{ side = "side" }}` {IN_SOURCE}.',
+            f"unused_{piece}",
+            f"its column `{piece}` is not read. Unless the position tells the parts apart without "
+            f'it, add `columns = {{ {piece} = "{piece}" }}` {IN_SOURCE}.',
         )
     if absent := [quoted(name) for name in wanted.measured if name not in header.measured]:
         where = "the file" if grid.sheet is None else f"sheet {quoted(grid.sheet)}"

@@ -207,4 +207,9 @@ def position_of(records: Records, template: str | None) -> Cells:
         given = dict(zip(names, pieces, strict=True))
         return re.sub(r"\{(\w+)\}", lambda piece: given[piece[1]], form) if all(pieces) else ""
 
-    return combine([records[name] for name in names], join)
+    return combine([records[name].map(_as_piece) for name in names], join)
+
+
+def _as_piece(text: str) -> str:
+    """Axle 1.0, as a program with a gap in that column writes it, is axle 1."""
+    return re.sub(r"^(\d+)\.0$", r"\1", text.removesuffix(STORED))

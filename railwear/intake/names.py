@@ -17,6 +17,7 @@ _SYNONYMS = {
     "failed": ("failure",),
     "running": ("censored", "suspended"),
 }
+_NO_SERIAL = rf"{NOTHING}|^(\?|unknown|unbekannt|б/н|н/д|нет)$"
 
 
 def _speller(names: Iterable[str]) -> dict[str, str]:
@@ -111,7 +112,7 @@ def read_identifiers(
         ),
     )
     rejections.add(
-        identifiers.spoiled(cells),
+        identifiers.spoiled(name, cells),
         "spoiled name",
         [cells],
         lambda text: (
@@ -120,6 +121,25 @@ def read_identifiers(
         ),
     )
     return cells
+
+
+def without_stand_ins(serials: Cells, place: list[Cells], log: Log) -> Cells:
+    """Blank a serial such as `n/a` that several parts share, or they would count as one.
+
+    The columns of `place` tell parts apart. With none, each row is a part.
+    """
+    shared = set()
+    for code in np.flatnonzero(matches(serials.texts, _NO_SERIAL)):
+        if text := serials.texts[code].as_py():
+            rows = serials.codes == code
+            spellings = [column.take(rows).map(str.casefold).used().texts for column in place]
+            if max(map(len, spellings), default=rows.sum()) > 1:
+                shared.add(text)
+    if not shared:
+        return serials
+    listed = some(map(quoted, sorted(shared)))
+    log.note("no_serial", f"{listed} stands for several parts, so it is read as no serial")
+    return serials.map(lambda text: "" if text in shared else text)
 
 
 def spell_positions(

@@ -56,7 +56,7 @@ class NumberColumn:
         chosen = self.readings[mark]
         if not strict and not self.doubtful.any():
             chosen = np.where(np.isnan(chosen), self.readings[_OTHER[mark]], chosen)
-        return chosen[self.cells.codes]
+        return self.cells.spread(chosen)
 
     def votes(self) -> dict[str, int]:
         """By mark, the rows that make sense under it alone."""
@@ -76,9 +76,9 @@ def read_both_ways(texts: pa.Array, units: str = "") -> dict[str, Floats]:
     texts = pc.utf8_rtrim(texts, STORED)
     plain = whole | matches(texts, r"^-?\d+\.(\d\d?|\d{4,})$")
     readings["."][plain] = np.asarray(texts.filter(plain).cast(pa.float64()))
-    rest = np.flatnonzero(~plain)
-    tidied = _tidy(texts.take(rest), units)
-    for mark, grammar in _GRAMMARS.items():
+    rest = np.flatnonzero(~plain & (np.asarray(pc.binary_length(texts)) > 0))
+    tidied = _tidy(texts.take(rest), units) if len(rest) else None
+    for mark, grammar in _GRAMMARS.items() if tidied is not None else ():
         valid = matches(tidied, grammar)
         bare = pc.replace_substring_regex(tidied.filter(valid), rf"^\+|[ {_OTHER[mark]}]", "")
         readings[mark][rest[valid]] = np.asarray(

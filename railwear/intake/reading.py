@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from railwear.config.components import Component
 from railwear.config.settings import Settings
@@ -25,6 +27,7 @@ from railwear.intake.validation import check_usage, validate
 from railwear.schemas.feeds import FEEDS, kind_of, words_of
 
 UNEXPECTED = "railwear failed on it"
+_NO_TEXT = pd.CategoricalDtype(pd.Index([], dtype="str"))
 _EMPTY = {"number": "float64", "count": "int64", "date": "datetime64[us]"}
 
 
@@ -110,7 +113,7 @@ def _read(
         check_usage(source.feed, rows, records, components, rejections, log)
     if not rejections.accepted.all():
         rows = _without_unused(rows[rejections.accepted].reset_index(drop=True))
-    return rows.astype({"count": "int64"} if "count" in rows else {}), rejections.frame()
+    return rows.astype({"count": "int64"}) if "count" in rows else rows, rejections.frame()
 
 
 def _of_kind(feed: str, *kinds: str) -> list[str]:
@@ -144,6 +147,9 @@ def _texts(
         texts["position"] = names.spell_positions(
             texts["position"], texts["component"], components, log
         )
+    if "part" in columns:
+        place = [texts[name] for name in ("vehicle", "position") if name in texts]
+        texts["part"] = names.without_stand_ins(texts["part"], place, log)
     return texts
 
 
@@ -176,6 +182,10 @@ def _figures(
 
 
 def _origin(tables: list[Table], records: Records) -> dict[str, Any]:
+    if len(tables) == 1:
+        grid = tables[0].grid
+        sheets = Cells.same(grid.sheet or "", len(records))
+        return {"line": grid.lines[records.rows].astype(np.int64), "sheet": _categorical(sheets)}
     starts = np.cumsum([0, *(len(table.grid) for table in tables)])
     lines = np.concatenate([table.grid.lines for table in tables], dtype=np.int64)
     sheets = Cells.of([table.grid.sheet or "" for table in tables]).take(records.tables)
@@ -185,12 +195,16 @@ def _origin(tables: list[Table], records: Records) -> dict[str, Any]:
 def _categorical(cells: Cells) -> pd.Categorical:
     """Text with blanks as nulls. Its categories are sorted, so that row order leaves no trace."""
     cells = cells.used()
-    texts = pd.Index(cells.texts.to_pandas(), dtype="str")
-    order = texts.argsort()
-    order = order[np.asarray(texts[order] != "")]
-    codes = np.full(len(texts), -1, np.min_scalar_type(-len(texts) - 1))
+    order = np.asarray(pc.sort_indices(cells.texts))
+    order = order[np.asarray(pc.binary_length(cells.texts))[order] > 0]
+    codes = np.full(len(cells.texts), -1, np.min_scalar_type(-len(cells.texts) - 1))
     codes[order] = np.arange(len(order))
-    return pd.Categorical.from_codes(codes[cells.codes], texts[order], validate=False)
+    kind = _categories(cells.texts.take(order)) if len(order) else _NO_TEXT
+    return pd.Categorical.from_codes(cells.spread(codes), dtype=kind, validate=False)
+
+
+def _categories(texts: pa.Array) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(pd.array(texts, dtype="str")))
 
 
 def _without_unused(rows: pd.DataFrame) -> pd.DataFrame:

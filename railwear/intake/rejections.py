@@ -12,6 +12,7 @@ from railwear.intake.mapping import Records
 
 CORRECT = "Correct the file and run again."
 _TYPES = {"line": "int64", "sheet": "str", "cause": "str", "reason": "str", "raw": "str"}
+_NONE = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _TYPES.items()})
 
 
 class Rejections:
@@ -64,4 +65,4 @@ def _frame(table: Table, rows: Indices, cause: str | list[str], reasons: pa.Arra
 
 
 def no_rejections() -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _TYPES.items()})
+    return _NONE.copy()

@@ -28,7 +28,8 @@ def give_account(run: Run, survey: Survey, state: str) -> None:
     if not run.reuse(bundle):
         results = _rows(run, files)
         run.keep(to_tables(results), bundle)
-        run.remarks += _corrections(results["set_aside_records"], run.run_id)
+        if "set_aside_records" in results:
+            run.remarks += _corrections(results["set_aside_records"], run.run_id)
 
 
 def _files(run: Run, survey: Survey) -> pd.DataFrame:
@@ -65,15 +66,18 @@ def _doubts_about_files(files: pd.DataFrame) -> Iterator[Doubt]:
 
 
 def _rows(run: Run, files: pd.DataFrame) -> Results:
-    rejected, aside = ledger.rejections(run.store), ledger.set_aside(run.store)
+    aside = ledger.set_aside(run.store)
+    results = {"warnings": pd.DataFrame(list(doubts_about_records(run.store, files, aside)))}
+    if aside is not None:
+        results["set_aside_records"] = aside
+    return results | (_rejected(run, files) if files["rows_rejected"].any() else {})
+
+
+def _rejected(run: Run, files: pd.DataFrame) -> Results:
+    rejected = ledger.rejections(run.store)
     loaded = files.loc[files["status"] == "loaded", "version"]
     is_open = rejected["version"].isin(loaded) & ~rejected["is_retracted"].astype(bool)
-    return {
-        "rejected_rows": rejected[is_open],
-        "past_rejected_rows": rejected[~is_open],
-        "set_aside_records": aside,
-        "warnings": pd.DataFrame(list(doubts_about_records(run.store, aside))),
-    }
+    return {"rejected_rows": rejected[is_open], "past_rejected_rows": rejected[~is_open]}
 
 
 def _corrections(aside: pd.DataFrame, run_id: int) -> list[str]:

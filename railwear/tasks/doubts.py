@@ -36,10 +36,14 @@ def rows(count: int) -> str:
     return f"{count:,} row{'' if count == 1 else 's'}"
 
 
-def doubts_about_records(store: Store, aside: pd.DataFrame) -> Iterator[Doubt]:
-    yield from _conflicts(aside[aside["why"] == "conflict"])
-    yield from _vanished(store)
-    yield from _lives(store)
+def doubts_about_records(
+    store: Store, files: pd.DataFrame, aside: pd.DataFrame | None
+) -> Iterator[Doubt]:
+    if aside is not None:
+        yield from _conflicts(aside[aside["why"] == "conflict"])
+        yield from _vanished(store)
+    if "lives" in set(files["feed"]):
+        yield from _lives(store)
     yield from _twins(store)
 
 
@@ -113,7 +117,9 @@ def _lives(store: Store) -> Iterator[Doubt]:
 
 
 def _twins(store: Store) -> Iterator[Doubt]:
-    for kind in IDENTIFIERS:
+    on_record = ledger.all_names(store)
+    # Finding the names in use takes a pass over all records, so it is made only where needed.
+    for kind in (kind for kind in IDENTIFIERS if likely_twins(on_record.get(kind, ()))):
         groups = likely_twins(ledger.identifiers(store, kind))
         for group in groups[:_MOST_OF_A_KIND]:
             message = (

@@ -105,14 +105,21 @@ def _look_at(
     elif known and known.stamp == _stamp(status) and originals.has(known.sha256, known.bytes):
         survey.seen.append(known)
     else:
-        sha256 = digest_of(path)
-        is_kept = originals.has(sha256, status.st_size) or originals.keep(path, sha256)
-        if is_kept and _stamp(path.stat()) == _stamp(status):
+        sha256 = _copy_of(path, status.st_size, originals, known)
+        if originals.has(sha256, status.st_size) and _stamp(path.stat()) == _stamp(status):
             is_settled = now - max(status.st_mtime_ns, status.st_ctime_ns) > _SETTLED_NS
             stamp = _stamp(status) if is_settled else None
             survey.seen.append(Sighting(name, stamp, sha256, status.st_size))
         else:
             survey.waiting.append(name)
+
+
+def _copy_of(path: Path, size: int, originals: Originals, known: Sighting | None) -> str:
+    """The digest of a file's copy. One that was only touched is not copied again."""
+    was_kept = known and known.bytes == size and originals.has(known.sha256, size)
+    if known and was_kept and digest_of(path) == known.sha256:
+        return known.sha256
+    return originals.keep(path)
 
 
 def _stamp(status: os.stat_result) -> str:

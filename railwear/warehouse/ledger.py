@@ -30,7 +30,13 @@ def rejections(store: Store) -> pd.DataFrame:
     )
 
 
-def set_aside(store: Store) -> pd.DataFrame:
+def set_aside(store: Store) -> pd.DataFrame | None:
+    """The records that do not count, if there are any besides duplicates."""
+    if not store.value(
+        "SELECT EXISTS (FROM verdicts WHERE verdict NOT IN ('duplicate', 'completed')) "
+        "OR EXISTS (FROM retractions) OR EXISTS (FROM versions WHERE version_id <> file_id)"
+    ):
+        return None
     return decoded(store, [store.connection.sql(sql("set_aside")).to_arrow_table()])[0]
 
 
@@ -66,6 +72,11 @@ def dated_after(store: Store, day: dt.date) -> pd.DataFrame:
         """,
         {"day": day},
     )
+
+
+def all_names(store: Store) -> dict[str, list[str]]:
+    """By column, every name that is on record."""
+    return dict(store.execute("SELECT kind, list(shown) FROM names GROUP BY ALL").fetchall())
 
 
 def identifiers(store: Store, kind: str) -> list[str]:

@@ -55,7 +55,8 @@ class Names:
     def encode(self, kind: str, cells: pd.Series, version_id: int, run_id: int) -> pyarrow.Array:
         """A column of text as numbers."""
         texts = cells.astype("category").array
-        counts = np.bincount(texts.codes[texts.codes >= 0], minlength=len(texts.categories))
+        places = texts.codes.astype(np.intp)
+        counts = np.bincount(places + 1, minlength=len(texts.categories) + 1)[1:]
         numbers = np.zeros(len(counts) + 1, np.int32)
         spellings = zip(texts.categories.tolist(), counts.tolist(), strict=True)
         for place, (text, times) in enumerate(spellings):
@@ -65,7 +66,7 @@ class Names:
                 self._spellings.append(
                     {"version_id": version_id, "name_id": number, "spelling": text, "times": times}
                 )
-        return pyarrow.array(numbers[texts.codes], mask=texts.codes < 0)
+        return pyarrow.array(numbers.take(places), mask=places < 0 if cells.hasnans else None)
 
     def save(self) -> None:
         for table, rows in (("names", self._new), ("spellings", self._spellings)):
@@ -83,12 +84,10 @@ def texts_by_number(store: Store, query: str) -> pd.Series:
 def decode(numbers: pyarrow.ChunkedArray, texts: pd.Series) -> pd.Categorical:
     """Numbers as text. The categories are those in use, sorted, so no order leaves a trace."""
     used = numbers.unique().drop_null().to_numpy()
-    if not len(used):
-        return pd.Categorical.from_codes(np.full(len(numbers), -1, np.int8), dtype=_NO_TEXT)
     places, categories = pd.factorize(texts.array[texts.index.get_indexer(used)], sort=True)
     codes = np.full(used.max() + 2, -1, np.min_scalar_type(-len(used) - 1))
     codes[used] = places
-    found = codes[numbers.fill_null(-1).to_numpy()]
+    found = codes.take(numbers.fill_null(-1).to_numpy())
     return pd.Categorical.from_codes(found, pd.Index(categories), validate=False)
 
 
@@ -98,11 +97,14 @@ def decoded(store: Store, tables: Iterable[pyarrow.Table]) -> list[pd.DataFrame]
     files = texts_by_number(store, "SELECT version_id, name FROM versions")
 
     def column(name: str, cells: pyarrow.ChunkedArray) -> Any:
+        is_text = pyarrow.types.is_string(cells.type) or pyarrow.types.is_large_string(cells.type)
+        if cells.null_count == len(cells) and (is_text or name in CODED or name.endswith("file")):
+            return pd.Categorical.from_codes(np.full(len(cells), -1, np.int8), dtype=_NO_TEXT)
         if name in CODED:
             return decode(cells, names)
         if name.endswith("file"):
             return decode(cells, files)
-        if pyarrow.types.is_string(cells.type) or pyarrow.types.is_large_string(cells.type):
+        if is_text:
             words = cells.combine_chunks().dictionary_encode()
             look_up = pd.Series(words.dictionary.to_pylist(), dtype="str")
             return decode(pyarrow.chunked_array([words.indices]), look_up)

@@ -35,19 +35,19 @@ class Originals:
         except OSError:
             return False
 
-    def keep(self, source: Path, sha256: str) -> bool:
-        """Copy a file, unless its bytes are no longer those of `sha256`."""
+    def keep(self, source: Path) -> str:
+        """Copy a file, and return the digest of the bytes that were copied."""
         self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / "draft"
+        digest = hashlib.sha256()
         with source.open("rb") as stream, draft.open("wb") as copy:
-            shutil.copyfileobj(stream, copy, _CHUNK)
+            while chunk := stream.read(_CHUNK):
+                digest.update(chunk)
+                copy.write(chunk)
             copy.flush()
             os.fsync(copy.fileno())
-        if digest_of(draft) != sha256:
-            draft.unlink()
-            return False
-        draft.replace(self.path(sha256))
-        return True
+        draft.replace(self.path(digest.hexdigest()))
+        return digest.hexdigest()
 
     @contextmanager
     def opened(self, sha256: str) -> Iterator[Path]:

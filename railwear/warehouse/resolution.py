@@ -2,6 +2,9 @@
 
 First each file's versions are set against one another, then the files are. Both are functions of
 what is on record and of the settings, so a run that was killed leaves nothing to repair.
+
+A key holds its record's date, so each day is judged by itself. A day is open, and judged again,
+while `record_days` has no checksum for it; undated records always are.
 """
 
 import hashlib
@@ -15,7 +18,7 @@ from railwear.warehouse.connection import sql
 from railwear.warehouse.names import Names
 from railwear.warehouse.records import prepare
 from railwear.warehouse.store import Store
-from railwear.warehouse.versions import Version, all_versions
+from railwear.warehouse.versions import Version, all_versions, reopen_days
 
 _RULES = 1
 """Raise it when the same records would be resolved otherwise."""
@@ -26,39 +29,52 @@ _RIVALS_AT_ONCE = 400_000
 def resolve(store: Store, components: Mapping[str, Component]) -> str:
     """Bring the verdicts up to date, and return a digest of what they rest on."""
     prepare(store)
+    settings = _digest(_RULES, _bearing(components))
+    judged = {state for (state,) in store.execute("FROM resolved").fetchall()}
     files: dict[int, list[Version]] = defaultdict(list)
     for version in all_versions(store):
         files[version.file_id].append(version)
     if unlinked := [own for own in files.values() if not all(v.is_linked for v in own)]:
         retracted = {row[0] for row in store.execute("SELECT file_id FROM retractions").fetchall()}
         with store.transaction():
-            store.execute("DELETE FROM resolved")
+            store.execute("DELETE FROM resolved WHERE state <> ?", [settings])
+            judged &= {settings}
+            if judged:
+                reopen_days(store, "file_id", [own[0].file_id for own in unlinked])
             for own in unlinked:
                 if len(own) > 1 or own[0].file_id in retracted:
                     _link(store, own)
             store.execute("UPDATE versions SET is_linked = true")
-    state = _state(store, components)
-    if store.value("FROM resolved") != state:
+    state = _state(store, settings)
+    if state not in judged:
         with store.transaction():
-            _declare(store, components)
+            if settings not in judged:
+                store.execute("DELETE FROM record_days")
+                _declare(store, components)
             _judge(store)
             store.execute("DELETE FROM resolved")
-            store.execute("INSERT INTO resolved VALUES (?)", [state])
+            store.execute("INSERT INTO resolved VALUES (?), (?)", [settings, state])
     return state
 
 
-def _state(store: Store, components: Mapping[str, Component]) -> str:
-    facts = [
-        _RULES,
+def _bearing(components: Mapping[str, Component]) -> list[object]:
+    return [
+        (name, own.positions, [(key, p.direction) for key, p in own.parameters.items()])
+        for name, own in components.items()
+    ]
+
+
+def _state(store: Store, settings: str) -> str:
+    return _digest(
+        settings,
         store.execute(
             "SELECT version_id, read_in_run, replaces FROM versions WHERE is_loaded ORDER BY ALL"
         ).fetchall(),
         store.execute("FROM retractions ORDER BY ALL").fetchall(),
-        [
-            (name, own.positions, [(key, p.direction) for key, p in own.parameters.items()])
-            for name, own in components.items()
-        ],
-    ]
+    )
+
+
+def _digest(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -111,6 +111,15 @@ def unlink(store: Store, changed: Sequence[int]) -> None:
     )
 
 
+def reopen_days(store: Store, column: Literal["file_id", "version_id"], ids: list[int]) -> None:
+    """Have the days on which some files or versions have records judged again."""
+    store.execute(
+        "DELETE FROM record_days WHERE day IN "
+        f"(SELECT date::DATE FROM records WHERE {column} IN (SELECT unnest(?)))",
+        [ids],
+    )
+
+
 class Writer:
     """Stores what was read. A file is in one transaction, which small files share."""
 
@@ -151,6 +160,8 @@ class Writer:
         if not self._outcomes:
             return
         with self._store.transaction():
+            if self._reloaded:
+                reopen_days(self._store, "version_id", self._reloaded)
             for table in ("records", "rejections", "spellings") if self._reloaded else ():
                 self._store.execute(
                     f"DELETE FROM {table} WHERE version_id IN (SELECT unnest(?))", [self._reloaded]

@@ -49,15 +49,15 @@ def test_a_file_past_the_limit_is_not_copied(depot, look, monkeypatch):
 
 
 def test_a_file_that_grows_while_it_is_read_waits(depot, look, monkeypatch):
-    path, digest_of = depot.drop("a.csv", "text"), inbox.digest_of
+    path, keep = depot.drop("a.csv", "text"), Originals.keep
 
-    def overtaken(source):
-        digest = digest_of(source)
+    def overtaken(originals, source):
+        digest = keep(originals, source)
         path.write_text("text and more")
         return digest
 
     with monkeypatch.context() as patch:
-        patch.setattr(inbox, "digest_of", overtaken)
+        patch.setattr(Originals, "keep", overtaken)
         assert look().waiting == ["a.csv"]
     assert [file.bytes for file in look().seen] == [13]
 
@@ -75,5 +75,5 @@ def test_a_settled_file_is_not_opened_again(depot, look, monkeypatch):
     monkeypatch.setattr(inbox, "_SETTLED_NS", -(10**9))
     depot.drop("a.csv", "text")
     first = look().seen
-    monkeypatch.delattr(inbox, "digest_of")
+    monkeypatch.delattr(inbox, "_copy_of")
     assert look(first).seen == first

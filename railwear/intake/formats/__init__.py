@@ -1,7 +1,8 @@
 """Files of any format as grids of text. The content tells the format, not the extension."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from railwear.intake.cells import Grid, heading_key
@@ -37,9 +38,14 @@ def open_grids(
         )
     with path.open("rb") as file:
         start = file.read(8)
+    keys = {heading_key(word) for word in words}
+
+    def is_heading(cell: str) -> bool:
+        return heading_key(cell) in keys
+
     if start.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
         log.find("format", "workbook")
-        return read_workbook(path), Decoded("utf-8")
+        return [_unglued(grid, is_heading) for grid in read_workbook(path)], Decoded("utf-8")
     if start.startswith(PARQUET_SIGNATURE) and not start.decode("latin-1").isprintable():
         log.find("format", "Parquet")
         return [read_parquet(path)], Decoded("utf-8")
@@ -52,11 +58,11 @@ def open_grids(
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     rivals = f" (or {some(decoded.rivals, 5)})" if decoded.rivals else ""
     log.find("encoding", decoded.name + rivals)
-    return [_text_grid(data, name, log, words, separator)], decoded
+    return [_text_grid(data, name, log, is_heading, separator)], decoded
 
 
 def _text_grid(
-    data: bytes, name: str, log: Log, words: Sequence[str], separator: str | None
+    data: bytes, name: str, log: Log, is_heading: Callable[[str], bool], separator: str | None
 ) -> Grid:
     if not re.search(rb"[^\s\0]", data):
         raise Refusal("it is empty. Copy it again, or delete it.")
@@ -68,10 +74,22 @@ def _text_grid(
     if re.match(rb'\s*((#|//).*\n\s*){0,20}(\[\s*\{|\{\s*")', data):
         log.find("format", "JSON Lines")
         return read_json_lines(data)
-    keys = {heading_key(word) for word in words}
-    grid = read_delimited(data, separator, lambda cell: heading_key(cell) in keys)
+    grid = _unglued(read_delimited(data, separator, is_heading), is_heading)
     suffix = PurePosixPath(name).suffix.lower()
     if suffix in _BINARY_SUFFIXES and not any(c.filled().any() for c in grid.columns[1:]):
         raise Refusal(f"it is damaged, or no {suffix[1:]} file at all. Save or copy it again.")
     log.find("separator", SEPARATORS.get(grid.separator or "", repr(grid.separator)))
     return grid
+
+
+def _unglued(grid: Grid, is_heading: Callable[[str], bool]) -> Grid:
+    """Split rows that lie whole in one column, as when a CSV was opened in another locale."""
+    filled = [column for column in grid.columns if column.filled().any()]
+    if len(filled) != 1 or grid.faults or filled[0].matching("[\r\n]").any():
+        return grid
+    top = filled[0].take(slice(100)).array().to_pylist()
+    if not any(sum(map(is_heading, re.split(r"[,;\t|]", line))) > 1 for line in top):
+        return grid
+    text = "\n".join(filled[0].array().to_pylist()) + "\n"
+    split = read_delimited(text.encode(), None, is_heading)
+    return replace(split, lines=grid.lines[split.lines - 1], sheet=grid.sheet, hidden=grid.hidden)

@@ -9,6 +9,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,7 +42,7 @@ def read_delimited(data: bytes, separator: str | None, is_heading: Callable[[str
     head = data[start : _line_end(data, start + _HEAD_BYTES)].decode().split("\n")
     mark = separator or (stated[1].decode() if stated else _find_separator(head, is_heading))
     width = max(_filled_width(cells) for _, cells, _ in _records(head, len(head), mark))
-    check_size(data.count(b"\n"), width)
+    check_size(_line_ends(data), width)
     blocks = list(_blocks(data, start, mark, width))
     firsts = np.cumsum([2 if stated else 1, *(block.line_count for block in blocks)])
     offsets = np.cumsum([0, *(len(block.lines) for block in blocks)])
@@ -63,6 +64,13 @@ def read_delimited(data: bytes, separator: str | None, is_heading: Callable[[str
         ends_open=not data.endswith(b"\n"),
         point_is_usual=mark == ",",
     )
+
+
+def _line_ends(data: bytes) -> int:
+    """Several times as fast as `bytes.count`, and other threads run meanwhile."""
+    codes = np.frombuffer(data, np.uint8)
+    starts = range(0, len(codes), _HEAD_BYTES * 4)
+    return sum(int(np.count_nonzero(codes[at : at + starts.step] == 10)) for at in starts)
 
 
 def _line_end(data: bytes, position: int) -> int:
@@ -104,6 +112,10 @@ def _filled_width(cells: list[str]) -> int:
 def _blocks(data: bytes, start: int, mark: str, width: int) -> Iterator[_Block]:
     size = _SMALL
     while start < len(data):
+        if size == _LARGE and (pair := _tidy_pair(data, start, mark, width)):
+            start = pair[-1].end
+            yield from pair
+            continue
         end = _line_end(data, start + size)
         block = _tidy_block(data, start, end, mark, width)
         if block is None and size > _SMALL:
@@ -114,6 +126,19 @@ def _blocks(data: bytes, start: int, mark: str, width: int) -> Iterator[_Block]:
         block = block or _untidy_block(data, start, end, mark, width)
         start = block.end
         yield block
+
+
+def _tidy_pair(data: bytes, start: int, mark: str, width: int) -> list[_Block]:
+    """The next two large blocks, read at once, as far as they are tidy."""
+    middle = _line_end(data, start + _LARGE)
+    if middle == len(data):
+        return []
+    with ThreadPoolExecutor(1) as pool:
+        ahead = pool.submit(
+            _tidy_block, data, middle, _line_end(data, middle + _LARGE), mark, width
+        )
+        first, second = _tidy_block(data, start, middle, mark, width), ahead.result()
+    return [block for block in (first, second) if block] if first else []
 
 
 def _tidy_block(data: bytes, start: int, end: int, mark: str, width: int) -> _Block | None:
@@ -129,7 +154,7 @@ def _tidy_block(data: bytes, start: int, end: int, mark: str, width: int) -> _Bl
         table = _arrow_table(text, names, mark)
     except pa.ArrowInvalid:
         return None
-    count = text.count(b"\n") + (not text.endswith(b"\n"))
+    count = _line_ends(text) + (not text.endswith(b"\n"))
     if table.num_rows != count:
         return None
     arrays = [column.combine_chunks() for column in table.columns]

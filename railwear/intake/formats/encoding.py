@@ -28,10 +28,11 @@ _RARE = ("koi8-u", "iso8859-2", "cp850", "cp852", "mac-roman", "mac-cyrillic")
 _SAMPLE = 1 << 18
 _CHUNK = 1 << 22
 _ASCII = bytes(range(128))
-# A closing mark before a word, a no-break space within one, and the letters that Mac and Windows
+# A closing mark before a word, a no-break space or № within one, and the letters that Mac and Windows
 # Cyrillic make of each other's capitals. Serbian has those letters, so its files need the setting.
-_UNLIKELY = re.compile(r"^[–—’”]\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕј]")
-_BESIDE_WORDS = re.compile(r"[\s«»„“”–—’№°]+")
+# Greek hardly uses the two letters that it makes of Cyrillic a.
+_UNLIKELY = re.compile(r"^[–—’”]\w|\w№\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕјΐΰ]")
+_BESIDE_WORDS = re.compile(r"[\s«»„“”–—’№°]+|(?<=^[Nn])º$")
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     """UTF-8 that was cut inside a letter, or had a few lines added in a code page."""
     text = _sample(data).decode("utf-8", "replace")
     broken = text.count("\ufffd")
-    return sum(not letter.isascii() for letter in text) - broken > broken
+    return sum(not letter.isascii() for letter in text) - broken > 2 * broken
 
 
 def _code_pages(data: bytes, words: Sequence[str]) -> list[str]:
@@ -166,7 +167,8 @@ def _is_odd_word(word: str) -> bool:
     if len(scripts) > 1 or any(a.islower() and b.isupper() for a, b in pairwise(word)):
         return True
     if scripts == {"LATIN"}:
-        return len(word) > 2 and not any(letter.isascii() for letter in word)
+        is_stray_capital = word[1:].istitle() and len(word) > 3 and not word[1].isascii()
+        return is_stray_capital or (len(word) > 2 and not any(map(str.isascii, word)))
     if scripts == {"GREEK"}:
         accents = unicodedata.normalize("NFD", word).count("\u0301")
         unstressed = len(word) > 4 and not word.isupper() and not accents

@@ -66,9 +66,13 @@ def _check_archive(path: Path) -> None:
         raise Refusal(_BROKEN) from None
 
 
-def _why(complaint: str) -> str:
+def _why(output: str) -> str:
+    # A traceback's indented lines hold paths and code, which say nothing of the file.
+    complaint = " ".join(line for line in output.splitlines() if not line.startswith(" "))
     if "password" in complaint:
         return "it is protected by a password. Save a copy without one."
+    if "cell limit exceeded" in complaint:  # The library's own limit, which is above ours.
+        return f"it is past the limit of {MAX_WORKBOOK_CELLS:,} cells. {_SHRINK}"
     if any(sign in complaint for sign in ("memory", "capacity overflow")):
         return f"it is damaged, or past the limit of {MAX_WORKBOOK_CELLS:,} cells. {_SHRINK}"
     return _BROKEN

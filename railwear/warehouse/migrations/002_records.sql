@@ -116,8 +116,9 @@ CREATE TABLE completions AS FROM records LIMIT 0;
 CREATE TABLE declared (component INTEGER NOT NULL, parameter INTEGER, direction INTEGER);
 CREATE TABLE declared_positions (component VARCHAR NOT NULL, position VARCHAR NOT NULL);
 
--- A checksum of each day's current records; undated ones have no day.
+-- A checksum of each day's current records; undated ones have no day. A day without one is open:
+-- its records are still to be judged.
 CREATE TABLE record_days (day DATE, checksum VARCHAR NOT NULL);
 
--- One row: a digest of all that the tables above were last worked out from.
+-- Two digests: of the settings, and of all, that the tables above were last worked out from.
 CREATE TABLE resolved (state VARCHAR NOT NULL);

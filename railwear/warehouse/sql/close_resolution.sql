@@ -8,7 +8,10 @@ UPDATE versions SET rows_duplicate = repeats.n
 FROM (
     SELECT version_id, count(*) FILTER (since < seen_in_run OR verdict = 'duplicate') AS n
     FROM (FROM versions WHERE rows_duplicate IS NULL)
-    LEFT JOIN (FROM records LEFT JOIN verdicts USING (record_id)) USING (version_id)
+    LEFT JOIN (
+        FROM records LEFT JOIN verdicts USING (record_id)
+        WHERE version_id >= (SELECT min(version_id) FROM versions WHERE rows_duplicate IS NULL)
+    ) USING (version_id)
     GROUP BY ALL
 ) repeats
 WHERE versions.version_id = repeats.version_id;
@@ -21,15 +24,16 @@ FROM (
 ) usual
 WHERE names.name_id = usual.name_id AND shown <> usual.spelling;
 
-DELETE FROM record_days;
-
 INSERT INTO record_days
 SELECT date::DATE, sum(hash(
     version_id, line, component, parameter, vehicle, position, part, date, stage, event, status,
     value, odometer, hours, age, entry_age, last_good_age, count, mode, vehicle_class, depot,
     in_service, withdrawn
 ))::VARCHAR
-FROM current_records GROUP BY ALL;
+FROM current_records SEMI JOIN open_days ON date::DATE IS NOT DISTINCT FROM day
+GROUP BY ALL;
+
+DROP TABLE open_days;
 
 INSERT INTO record_days
 SELECT DISTINCT unnest([in_service, withdrawn])::DATE, 'vehicles'

@@ -1,17 +1,29 @@
 -- List the standing records that share a key which has not been judged as it now is.
 -- Variable: rules, a number that changes with all that verdicts rest on besides the records.
 
-DELETE FROM verdicts WHERE key_hash IS NULL;
+DELETE FROM record_days WHERE day IS NULL OR checksum = 'vehicles';
+
+CREATE OR REPLACE TEMP TABLE open_days AS
+SELECT day FROM (SELECT DISTINCT date::DATE AS day FROM records) ANTI JOIN record_days USING (day);
+
+CREATE OR REPLACE TEMP VIEW opened AS
+FROM keyed SEMI JOIN open_days ON date::DATE IS NOT DISTINCT FROM day
+WHERE stands(sequel, retraction_id);
+
+CREATE OR REPLACE TEMP TABLE settled AS
+SELECT record_id, key_hash FROM verdicts JOIN records USING (record_id)
+ANTI JOIN open_days ON date::DATE IS NOT DISTINCT FROM day;
+
+DELETE FROM verdicts WHERE key_hash IS NULL AND record_id NOT IN (SELECT record_id FROM settled);
 
 CREATE OR REPLACE TEMP TABLE undeclared AS
-SELECT record_id FROM records
+SELECT record_id FROM opened
 ANTI JOIN declared
-    ON records.component = declared.component
-    AND coalesce(records.parameter, -1) = coalesce(declared.parameter, -1)
-WHERE records.component IS NOT NULL AND stands(sequel, retraction_id);
+    ON opened.component = declared.component
+    AND coalesce(opened.parameter, -1) = coalesce(declared.parameter, -1)
+WHERE opened.component IS NOT NULL;
 
-CREATE OR REPLACE TEMP VIEW standing AS
-FROM keyed WHERE stands(sequel, retraction_id) AND NOT is_keyless;
+CREATE OR REPLACE TEMP VIEW standing AS FROM opened WHERE NOT is_keyless;
 
 -- A reading without a serial is the same record as one with, at the same place and moment.
 CREATE OR REPLACE TEMP TABLE serials AS
@@ -24,7 +36,8 @@ placed AS NOT MATERIALIZED (
 mixed AS (
     SELECT component, vehicle, position, date FROM placed
     WHERE component IN (
-        SELECT component FROM placed GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
+        SELECT component FROM records WHERE feed = 'inspections'
+        GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
     )
     GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
 )
@@ -47,14 +60,14 @@ SELECT
 FROM standing LEFT JOIN serials USING (record_id);
 
 CREATE OR REPLACE TEMP TABLE rivals AS
-WITH hashed AS MATERIALIZED (
-    SELECT record_id, hash(key) AS key_hash, hash(record_id, since, sequel, read_in_run) AS checksum
-    FROM identified
-    ANTI JOIN undeclared USING (record_id)
-    JOIN (SELECT version_id, read_in_run FROM versions) USING (version_id)
+WITH hashed AS NOT MATERIALIZED (
+    SELECT record_id, version_id, since, sequel, hash(key) AS key_hash
+    FROM identified ANTI JOIN undeclared USING (record_id)
 )
+SELECT record_id, key_hash, hash(record_id, since, sequel, read_in_run) AS checksum
 FROM hashed
-SEMI JOIN (SELECT key_hash FROM hashed GROUP BY ALL HAVING count(*) > 1) USING (key_hash);
+SEMI JOIN (SELECT key_hash FROM hashed GROUP BY ALL HAVING count(*) > 1) USING (key_hash)
+JOIN (SELECT version_id, read_in_run FROM versions) USING (version_id);
 
 CREATE OR REPLACE TEMP TABLE shared_now AS
 SELECT key_hash, hash(sum(checksum), getvariable('rules')) AS checksum FROM rivals GROUP BY key_hash;
@@ -62,7 +75,7 @@ SELECT key_hash, hash(sum(checksum), getvariable('rules')) AS checksum FROM riva
 DELETE FROM shared_keys WHERE NOT EXISTS (
     FROM shared_now now
     WHERE now.key_hash = shared_keys.key_hash AND now.checksum = shared_keys.checksum
-);
+) AND NOT EXISTS (FROM settled WHERE settled.key_hash = shared_keys.key_hash);
 DELETE FROM verdicts WHERE key_hash NOT IN (SELECT key_hash FROM shared_keys);
 DELETE FROM completions WHERE record_id NOT IN (
     SELECT record_id FROM verdicts WHERE verdict = 'completed'
@@ -76,3 +89,4 @@ INSERT INTO verdicts SELECT record_id, 'undeclared', NULL, NULL FROM undeclared;
 
 DROP TABLE shared_now;
 DROP TABLE undeclared;
+DROP TABLE settled;
