@@ -1,23 +1,19 @@
 """How often life bounds, choices and tests are right, on simulated lives with a known truth.
 
-Run with `python benchmarks/life_accuracy.py`; it takes a few minutes.
+python -m benchmarks.life_accuracy [STUDY ...]
 """
 
+import sys
 from collections import Counter
 
 import numpy as np
 from scipy import stats
 
-from railwear.models.life import (
-    Lives,
-    SeriesSystem,
-    fit_life,
-    fit_lives,
-    goodness_of_fit,
-)
+from railwear.models.life import Lives, SeriesSystem, fit_lives, goodness_of_fit
 from railwear.models.life.batch import batch_of, fit_batch
 from railwear.models.life.choice import choose_among
 from railwear.models.life.laws import MIXTURES, PARAMETERS
+from railwear.models.life.lives import joined
 
 TRUTHS = {
     "exponential": stats.expon(scale=1000),
@@ -25,6 +21,7 @@ TRUTHS = {
     "lognormal": stats.lognorm(0.6, scale=1000),
     "normal": stats.norm(1000, 150),
 }
+PLANS = [(failures, censored) for failures in (10, 30, 100) for censored in (0, 0.5, 0.9)]
 
 
 def cut(life, end):
@@ -33,35 +30,58 @@ def cut(life, end):
     return lives, np.repeat(np.arange(len(life)), life.shape[1])
 
 
+def planned(rng, truth, samples, failures, censored):
+    """Samples that expect so many failures, with the survivors of each joined in one row."""
+    size, end = round(failures / (1 - censored)), truth.isf(censored)
+    failed = rng.binomial(size, 1 - censored, samples)
+    age, running = truth.isf(rng.uniform(censored, 1, failed.sum())), np.flatnonzero(failed < size)
+    lives = Lives(
+        np.append(age, np.full(running.size, end)),
+        np.arange(age.size + running.size) < age.size,
+        count=np.append(np.ones(age.size), size - failed[running]),
+    )
+    return lives, np.append(np.repeat(np.arange(samples), failed), running)
+
+
 def holds(figure, truth):
     """A bound that is open excludes nothing."""
     return not (figure.lower > truth or figure.upper < truth)
 
 
-def choices(lives, group):
+def choices(lives, group, laws=PARAMETERS):
     batch = batch_of(lives, group, 0.9)
-    by_law = [fit_batch(batch, law) for law in PARAMETERS]
+    by_law = [fit_batch(batch, law) for law in laws]
     return [choose_among({fit.law: fit for fit in fits}) for fits in zip(*by_law, strict=True)]
 
 
-def coverage(rng, samples=2000):
-    cases = [(d, share) for d in (10, 30, 100) for share in (0, 0.5, 0.9)]
-    print("90 % bounds on the 90 % resource that hold it, by expected failures / share censored")
-    print(" " * 14 + "".join(f"{d:>5}/{share:<3}" for d, share in cases))
-    for law, truth in TRUTHS.items():
-        line = f"  {law:12}"
-        for failures, censored in cases:
-            life = truth.rvs((samples, round(failures / (1 - censored))), random_state=rng)
-            fits = fit_lives(*cut(life, truth.isf(censored)), law)
-            held = [holds(fit.resource(90), truth.isf(0.9)) for fit in fits if fit.status == "ok"]
-            line += f"{np.mean(held):9.1%}"
+def coverage_table(rng, samples, truths, fit):
+    print(" " * 14 + "".join(f"{failures:>5}/{censored:<3}" for failures, censored in PLANS))
+    for law in truths:
+        line, truth = f"  {law:12}", TRUTHS[law]
+        for plan in PLANS:
+            fits = [f for f in fit(*planned(rng, truth, samples, *plan), law) if f.status == "ok"]
+            line += f"{np.mean([holds(f.resource(90), truth.isf(0.9)) for f in fits]):9.1%}"
         print(line)
 
 
-def false_choices(rng, samples=300):
+def coverage(rng, samples=1000):
+    print("90 % bounds on the 90 % resource that hold it, by expected failures / share censored")
+    coverage_table(rng, samples, TRUTHS, fit_lives)
+
+
+def after_choice(rng, samples=400):
+    print("The same for whichever single law is chosen")
+
+    def chosen(lives, group, _):
+        return [choice.chosen for choice in choices(lives, group, TRUTHS)]
+
+    coverage_table(rng, samples, ["exponential", "weibull"], chosen)
+
+
+def false_choices(rng, samples=200):
     print("Laws chosen for plain samples")
     for shape in (0.7, 1, 2.5):
-        for size, end in ((25, np.inf), (60, 1.2), (200, np.inf), (1000, 0.5)):
+        for size, end in ((25, np.inf), (60, 1.2), (300, 0.7)):
             found = choices(*cut(rng.weibull(shape, (samples, size)), end))
             chosen = Counter(choice.chosen.law for choice in found)
             mixed, constant = sum(chosen[law] for law in MIXTURES), chosen["exponential"]
@@ -71,42 +91,34 @@ def false_choices(rng, samples=300):
             )
 
 
-def true_mixture(rng, samples=200):
-    print("20 % sudden (mean 300) and 80 % gradual (1,000 ± 120) failures, cut at 1,150")
-    ages = np.linspace(1, 1000, 100_000)
-    resource = np.interp(
-        0.1, 0.2 * stats.expon.cdf(ages, 0, 300) + 0.8 * stats.norm.cdf(ages, 1000, 120), ages
-    )
-    for size in (100, 500):
-        sudden, gradual = (
-            rng.exponential(300, (samples, size)),
-            rng.normal(1000, 120, (samples, size)),
-        )
-        found = choices(*cut(np.where(rng.random(sudden.shape) < 0.2, sudden, gradual), 1150))
-        fits = [choice.fits["exponential_normal"] for choice in found]
-        weights = [fit.parameters["weight"] for fit in fits]
+def true_mixture(rng, samples=100):
+    print("20 % sudden and 80 % gradual (1,000 ± 120) failures, cut at 1,150")
+    ages, gradual = np.linspace(1, 1000, 100_000), stats.norm(1000, 120)
+    for mean, size in ((300, 100), (300, 500), (1500, 100), (1500, 500)):
+        sudden, shape = stats.expon(scale=mean), (samples, size)
+        resource = np.interp(0.1, 0.2 * sudden.cdf(ages) + 0.8 * gradual.cdf(ages), ages)
+        lives = (law.rvs(shape, random_state=rng) for law in (sudden, gradual))
+        found = choices(*cut(np.where(rng.random(shape) < 0.2, *lives), 1150))
+        fits = [c.chosen for c in found if c.chosen.law == "exponential_normal"]
+        weights = np.percentile([fit.parameters["weight"] for fit in fits], [50, 10, 90])
         print(
-            f"  {size} lives: chosen {np.mean([c.chosen.law == fits[0].law for c in found]):.1%}, "
-            f"weight {np.nanmean(weights):.3f} ± {np.nanstd(weights):.3f}, "
-            f"bounds hold {np.mean([holds(fit.resource(90), resource) for fit in fits]):.1%}"
+            f"  sudden mean {mean:4}, {size} lives: chosen {len(fits) / samples:.0%}, "
+            f"either mixture {np.mean([c.chosen.law in MIXTURES for c in found]):.0%}, "
+            "weight {:.2f} ({:.2f} to {:.2f}), ".format(*weights)
+            + f"bounds hold {np.mean([holds(c.chosen.resource(90), resource) for c in found]):.0%}"
         )
 
 
-def goodness(rng, samples=600):
-    print("Weibull fits rejected at 5 %: of Weibull lives, and of lognormal ones")
+def goodness(rng, samples=400, size=200):
+    print(f"Weibull fits of {size} lives that are rejected at 5 %, by the true law")
     for kind in ("complete", "censored", "late entry", "inspected"):
         line = f"  {kind:12}"
-        for law, size in (
-            ("weibull", 30),
-            ("weibull", 100),
-            ("weibull", 1000),
-            ("lognormal", 1000),
-        ):
-            seen = [
-                _seen(rng, TRUTHS[law].rvs(size, random_state=rng), kind) for _ in range(samples)
-            ]
-            p = np.array([goodness_of_fit(lives, fit_life(lives)).p_value for lives in seen])
-            line += f"{law} {size}: {np.mean(p[np.isfinite(p)] < 0.05):6.1%}   "
+        for law in ("weibull", "lognormal"):
+            lives = TRUTHS[law].rvs((samples, size), random_state=rng)
+            seen = [_seen(rng, life, kind) for life in lives]
+            fits = fit_lives(joined(seen), np.repeat(np.arange(samples), list(map(len, seen))))
+            p = np.array([goodness_of_fit(*pair).p_value for pair in zip(seen, fits, strict=True)])
+            line += f"{law} {np.mean(p[np.isfinite(p)] < 0.05):6.1%}   "
         print(line)
 
 
@@ -122,7 +134,7 @@ def _seen(rng, life, kind):
     return Lives(np.minimum(life, end), life <= end, entry_age=entry)
 
 
-def systems(rng, samples=400):
+def systems(rng, samples=200):
     print("90 % bounds of a series of four laws that hold the truth")
     ages = np.linspace(0, 5000, 50_001)
     survival = np.prod([truth.sf(ages) for truth in TRUTHS.values()], axis=0)
@@ -146,10 +158,14 @@ def systems(rng, samples=400):
         print("  {} lives each: P(500) {:.1%}, resource {:.1%}, mean {:.1%}".format(size, *shares))
 
 
-def main():
-    for seed, study in enumerate((coverage, false_choices, true_mixture, goodness, systems)):
-        study(np.random.default_rng(seed))
+def main(names=()):
+    studies = coverage, false_choices, true_mixture, after_choice, goodness, systems
+    if unknown := set(names) - {study.__name__ for study in studies}:
+        sys.exit(f"No study {unknown.pop()}. Choose from {', '.join(s.__name__ for s in studies)}.")
+    for seed, study in enumerate(studies):
+        if not names or study.__name__ in names:
+            study(np.random.default_rng(seed))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

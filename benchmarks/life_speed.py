@@ -1,6 +1,8 @@
 """Speed of life fits on simulated lives: one batch against loops over peers, and the whole step.
 
-Run with `python benchmarks/life_speed.py`. Times are CPU time, so a busy machine matters little.
+python -m benchmarks.life_speed
+
+Times are CPU time, so a busy machine matters little.
 """
 
 import time
@@ -75,7 +77,7 @@ def batch_against_peers():
 def simulated_table(size, components, classes):
     """Lives with two failure modes, of which a tenth entered late."""
     rng = np.random.default_rng(2)
-    sudden, gradual = rng.exponential(8e5, size), 3e5 * rng.weibull(3.5, size)
+    sudden, gradual = rng.exponential(3e6, size), 5e5 * rng.weibull(3.5, size)
     life, end = np.minimum(sudden, gradual), rng.uniform(0, 5e5, size)
     age, failed = np.minimum(life, end), life <= end
     return pd.DataFrame(
@@ -100,11 +102,12 @@ def simulated_table(size, components, classes):
 
 def whole_step():
     print("Every law, bound and view, with two failure modes")
-    for size, components, classes in ((600, 6, 1), (500_000, 1, 1), (500_000, 5, 4)):
+    for size, components, classes in ((600, 6, 1), (180_000, 1, 1), (180_000, 5, 4)):
         settings = Settings.model_validate({"components": {str(c): {} for c in range(components)}})
         job = LifeJob(simulated_table(size, components, classes), settings)
         seconds, _ = timed(lambda j=job: run_life_job(j), 1)
-        print(f"  {size:7,} lives in {components * classes:2} groups {seconds:6.1f} s")
+        counts = f"{size:7,} lives, {job.lives['failed'].sum():6,} failures"
+        print(f"  {counts}, {components * classes:2} groups {seconds:6.1f} s")
 
 
 def main():

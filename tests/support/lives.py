@@ -2,11 +2,16 @@
 
 import numpy as np
 import pandas as pd
+from scipy import integrate
 
 from railwear.analysis.life import analyse_lives, analyse_systems
 from railwear.analysis.results import merge, to_tables
 from railwear.config.settings import Settings
 from railwear.models.life import Lives
+from railwear.schemas.views.life import VIEWS
+
+PAPER_FAILURES = [61, 79, 80, 81, 92, 94, 101, 104, 111, 123, 132, 140]
+"""Twelve ages with the sum, 1,198 h, of the mechanical failures in Mukhamedova and others."""
 
 _DEFAULTS = {
     "component": "motor",
@@ -69,3 +74,23 @@ def one(frame, **wanted):
     """The single row with these values."""
     (row,) = frame[(frame[list(wanted)] == pd.Series(wanted)).all(axis=1)].itertuples()
     return row
+
+
+def published(depot):
+    """The life views of a depot's warehouse, and those that they add to."""
+    names = [view.name for view in VIEWS] + ["warnings", "rejected_rows", "workload"]
+    return {name: depot.frame(f"FROM {name}") for name in names}
+
+
+def figure(views, **wanted):
+    """One indicator's estimate and bounds."""
+    row = one(views["indicators"], **wanted)
+    return row.estimate, row.lower, row.upper
+
+
+def cost_rate(survival, planned, failure, age):
+    return (failure + (planned - failure) * survival(age)) / integrate.quad(survival, 0, age)[0]
+
+
+def triple(estimate):
+    return [estimate.value, estimate.lower, estimate.upper]

@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 from support.lives import observed
 
-from railwear.models.life import Lives, choose_law, fit_life, goodness_of_fit
+from railwear.models.life import Lives, choose_law, fit_life, fit_lives, goodness_of_fit
 from railwear.models.life.batch import batch_of, fit_batch
 from railwear.models.life.choice import choose_among
 from railwear.models.life.laws import MIXTURES, PARAMETERS
+from railwear.models.life.lives import joined
 
 
 def sudden_and_gradual(rng, size, mu=1000, sigma=120):
@@ -20,13 +21,14 @@ def sudden_and_gradual(rng, size, mu=1000, sigma=120):
 
 @pytest.mark.parametrize("plan", [{}, {"late": 600}, {"step": 50}])
 def test_sudden_and_gradual_failures_are_recovered_and_chosen(plan):
-    rng = np.random.default_rng(0)
-    lives = observed(rng, sudden_and_gradual(rng, 2000), rng.uniform(800, 2000, 2000), **plan)
+    """Each tolerance is four standard errors of the late-entry plan, the least informative."""
+    rng, size = np.random.default_rng(0), 20_000
+    lives = observed(rng, sudden_and_gradual(rng, size), rng.uniform(800, 2000, size), **plan)
     fit = choose_law(lives).chosen
     assert fit.law == "exponential_normal"
-    assert fit.parameters["weight"] == pytest.approx(0.2, abs=0.04)
-    assert fit.parameters["rate"] == pytest.approx(1 / 300, rel=0.3)
-    assert (fit.parameters["mu"], fit.parameters["sigma"]) == pytest.approx((1000, 120), abs=12)
+    assert fit.parameters["weight"] == pytest.approx(0.2, abs=0.015)
+    assert fit.parameters["rate"] == pytest.approx(1 / 300, rel=0.13)
+    assert (fit.parameters["mu"], fit.parameters["sigma"]) == pytest.approx((1000, 120), abs=4)
 
 
 def test_a_mixtures_figures_are_those_of_a_normal_law_cut_at_zero():
@@ -90,14 +92,15 @@ def test_pearsons_test_by_hand():
 
 @pytest.mark.parametrize("plan", [{"late": 800}, {"step": 150}, "rounded"])
 def test_the_right_law_is_rejected_about_as_often_as_the_level_says(plan):
-    rng, p_values = np.random.default_rng(0), []
+    rng, samples = np.random.default_rng(0), []
     for _ in range(300):
         life = 1000 * rng.weibull(3, 250)
         if plan == "rounded":
-            lives = Lives(np.round(life / 50).clip(1) * 50)
+            samples.append(Lives(np.round(life / 50).clip(1) * 50))
         else:
-            lives = observed(rng, life, rng.uniform(200, 1600, 250), **plan)
-        p_values.append(goodness_of_fit(lives, fit_life(lives)).p_value)
+            samples.append(observed(rng, life, rng.uniform(200, 1600, 250), **plan))
+    fits = fit_lives(joined(samples), np.repeat(np.arange(300), [len(one) for one in samples]))
+    p_values = [goodness_of_fit(*pair).p_value for pair in zip(samples, fits, strict=True)]
     assert 0.01 <= np.mean(np.array(p_values) < 0.05) <= 0.1
 
 

@@ -1,17 +1,13 @@
-"""Expected values: Mukhamedova and others (2024), mechanical column, recomputed from the formulas."""
+"""Expected values: Mukhamedova and others (2024), mechanical column, by their formulas."""
 
 import numpy as np
 import pytest
 from scipy import stats
+from support.lives import PAPER_FAILURES, triple
 
 from railwear.models.life import Lives, constant_rate, fit_life
 
-FAILURE_AGES = [61, 79, 80, 81, 92, 94, 101, 104, 111, 123, 132, 140]
-PAPER = Lives([*FAILURE_AGES, 1000], [True] * 12 + [False], count=[1] * 12 + [38])
-
-
-def triple(figure):
-    return [figure.value, figure.lower, figure.upper]
+PAPER = Lives([*PAPER_FAILURES, 1000], [True] * 12 + [False], count=[1] * 12 + [38])
 
 
 def test_the_papers_indicators():
@@ -50,7 +46,7 @@ def test_late_entry_counts_only_the_usage_under_observation():
 
 
 def test_failures_in_one_interval_have_the_binomial_profile():
-    """With one inspection P is the share that survives, and its bounds solve the binomial deviance."""
+    """With one inspection P is the share that survives; its bounds solve the binomial deviance."""
     lives = Lives([100, 100], [True, False], count=[30, 70], last_good_age=0)
     p = fit_life(lives, "exponential").reliability(100)
     assert p.value == pytest.approx(0.7)

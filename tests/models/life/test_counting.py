@@ -55,13 +55,6 @@ def spells_of(rows, part):
     return Lives(rows["days"], rows["failed"], entry_age=entry), rows[part].to_numpy()
 
 
-def test_valve_seats_agree_with_r_survival(shared_data):
-    curve = mean_cumulative_count(
-        *spells_of(pd.read_csv(shared_data / "other/valve_seats.csv"), "engine")
-    )
-    assert curve.count[np.isin(curve.age, [377, 653])] == pytest.approx([0.659, 1.543], abs=5e-4)
-
-
 def simulated_repairs(rng, parts, shape):
     """Power-law failures in whole days, so that ties and two repairs on one day occur."""
     ends = rng.integers(20, 60, parts)

@@ -1,4 +1,4 @@
-"""Fits and bounds of simulated lives, against SurPyval and against likelihoods written with scipy."""
+"""Fits and bounds of simulated lives, against SurPyval and likelihoods written with scipy."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from scipy import optimize, special, stats
 from support.lives import observed
 
 from railwear.models.life import Lives, condense, fit_life, fit_lives
+from railwear.models.life.lives import joined
 
 SCIPY = {
     "weibull": lambda scale, shape: stats.weibull_min(shape, scale=scale),
@@ -90,8 +91,10 @@ def test_bounds_on_the_resource_hold_the_truth(failures, censored):
     """With 1,500 samples a coverage is known to ± 0.8 %."""
     truth, size = stats.weibull_min(2, scale=500), round(failures / (1 - censored))
     life = truth.rvs(1500 * size, random_state=np.random.default_rng(0))
-    end = truth.isf(censored)
-    fits = fit_lives(Lives(np.minimum(life, end), life <= end), np.arange(life.size) // size)
+    end, group = truth.isf(censored), np.arange(life.size) // size
+    running = np.bincount(group[life > end])
+    lives = Lives(life[life <= end]), Lives(np.full(running.size, end), False, count=running)
+    fits = fit_lives(joined(lives), np.append(group[life <= end], np.arange(running.size)))
     resources = [fit.resource(90) for fit in fits if fit.status == "ok"]
     assert len(resources) > 1480
     assert 0.85 <= np.mean([r.lower <= truth.isf(0.9) <= r.upper for r in resources]) <= 0.93

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
+from support.lives import cost_rate, triple
 
 from railwear.models.life import Lives, ReliabilityCurve, SeriesSystem, fit_life, replacement_age
 from railwear.models.life.laws import law_from, quietly
@@ -17,10 +18,6 @@ def weibull(scale, shape, seed=0):
     """A fit to simulated lives, and scipy's law with the fitted parameters."""
     fit = fit_life(Lives(scale * np.random.default_rng(seed).weibull(shape, 60)))
     return fit, stats.weibull_min(fit.parameters["shape"], scale=fit.parameters["scale"])
-
-
-def triple(figure):
-    return [figure.value, figure.lower, figure.upper]
 
 
 def test_constant_rates_add():
@@ -73,10 +70,6 @@ def test_a_curve_is_a_member_as_far_as_it_goes():
     assert np.isnan([system.reliability(501).value, system.mean_life().value]).all()
     assert np.isnan(system.resource(10).value)
     assert system.resource(90).value == pytest.approx(max(np.roots([800**-2, 1e-3, np.log(0.9)])))
-
-
-def cost_rate(survival, planned, failure, age):
-    return (failure + (planned - failure) * survival(age)) / integrate.quad(survival, 0, age)[0]
 
 
 def test_replacement_age_agrees_with_a_search_by_scipy():
