@@ -7,7 +7,7 @@ from railwear.analysis.histories.tables import Group
 from railwear.analysis.results import failure, merge
 from railwear.analysis.sections.checks import check_rows
 from railwear.analysis.sections.inputs import Inputs
-from railwear.analysis.sections.rows import result_rows
+from railwear.analysis.sections.rows import Rows, result_rows
 from railwear.models.arrays import Bools
 from railwear.schemas.fields import Results
 
@@ -18,7 +18,8 @@ def analyse_sections(
     """The section views, and `is_gross_error` for each row of `group.readings`."""
     is_gross = np.zeros(len(group.readings), dtype=bool)
     inputs = Inputs(group)
-    results = []
+    failures: list[Results] = []
+    views: dict[str, Rows] = {}
     for name, parameter in group.component.parameters.items():
         place = {"component": group.name, "vehicle_class": group.vehicle_class, "parameter": name}
         try:
@@ -28,9 +29,10 @@ def analyse_sections(
             rows["wear_checks"] = check_rows(fit, parameter, selection, group)
         except Exception as error:
             what = f"The sections of {group.name} {name} (class {group.vehicle_class})"
-            results.append(failure(what, error, **place))
+            failures.append(failure(what, error, **place))
             continue
         is_gross[selection.rows] = fit.is_gross_error
         labels = {**place, "unit": group.component.unit}
-        results.append({view: pd.DataFrame(table).assign(**labels) for view, table in rows.items()})
-    return merge(results), is_gross
+        for view, table in rows.items():
+            views.setdefault(view, []).extend(row | labels for row in table)
+    return merge([*failures, {view: pd.DataFrame(rows) for view, rows in views.items()}]), is_gross

@@ -28,6 +28,7 @@ class Inputs:
         self.readings, self.cycles = group.readings, group.cycles
         self.age = self.readings["age"].to_numpy(dtype=np.float64, na_value=np.nan)
         self.part = self.readings["part_id"].to_numpy(dtype=np.int64)
+        self.ranks = {name: _ranks(self.readings[name]) for name in ("vehicle", *GROUPINGS)}
 
     def select(self, name: str) -> Selection:
         """Ages from an inferred turning blur the sections: use them only if they are the most."""
@@ -41,8 +42,10 @@ class Inputs:
         self, selection: Selection, parameter: Parameter, gammas: tuple[float, ...], level: float
     ) -> SectionFit:
         rows = selection.rows
-        part, vehicle = self.part[rows], self._ranks("vehicle", rows)
-        own_vehicle = vehicle.max(initial=0) + 1 + part
+        part, vehicle = self.part[rows], self.ranks["vehicle"][rows]
+        has_vehicles = vehicle.any()
+        if not vehicle.all():
+            vehicle = np.where(vehicle > 0, vehicle, vehicle.max(initial=0) + 1 + part)
         fit = fit_sections(
             self.age[rows],
             self.readings["value"].to_numpy(dtype=np.float64)[rows],
@@ -50,9 +53,9 @@ class Inputs:
             limit=parameter.limit,
             part=part,
             cycle=self.readings["cycle"].to_numpy(dtype=np.int64)[rows],
-            vehicle=np.where(vehicle > 0, vehicle, own_vehicle) if vehicle.any() else None,
+            vehicle=vehicle if has_vehicles else None,
             has_ended=self._has_ended(rows, parameter.restored),
-            compare={name: self._ranks(name, rows) for name in GROUPINGS},
+            compare={name: self.ranks[name][rows] for name in GROUPINGS},
             gammas=gammas,
             confidence=level,
             step=parameter.gauge_step,
@@ -67,12 +70,6 @@ class Inputs:
             return with_caution(fit, "most ages run from turnings that were inferred, not logged")
         return fit
 
-    def _ranks(self, column: str, rows: Ints) -> Ints:
-        """Each label's place in alphabetical order, from 1; 0 where there is no label."""
-        code, labels = pd.factorize(self.readings[column].iloc[rows])
-        ranks = np.argsort(np.argsort(np.asarray(labels, dtype=str))) + 1
-        return np.asarray(np.append(ranks, 0)[code], dtype=np.int64)
-
     def _has_ended(self, rows: Ints, restored: bool) -> Bools:
         """Whether a reading's run is over: at the next turning, or else with the part's life."""
         owner = self.cycles["part_id"].to_numpy(dtype=np.int64)
@@ -83,3 +80,10 @@ class Inputs:
             return np.asarray(is_over[after_last[part] - 1])
         turning = self.readings["turning"].to_numpy(dtype=np.int64)[rows]
         return np.asarray(is_over[(after_last - count)[part] + turning])
+
+
+def _ranks(column: "pd.Series[str]") -> Ints:
+    """Each label's place in alphabetical order, from 1; 0 where there is no label."""
+    labels = pd.Categorical(column)
+    ranks = np.argsort(np.argsort(np.asarray(labels.categories, dtype=str))) + 1
+    return np.asarray(np.append(ranks, 0).astype(np.int64)[labels.codes])

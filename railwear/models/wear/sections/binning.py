@@ -16,8 +16,9 @@ def grid_ages(readings: Readings) -> Floats | None:
     The parts of one vehicle always share their ages, so a grid needs several vehicles too.
     """
     ages, counts = np.unique(readings.age, return_counts=True)
-    many = max(FEWEST_PARTS, min(8, (readings.run[-1] + 1) // 2))
-    shared = np.sort(counts[counts >= many])[-MOST_GRID_AGES:]
+    # Scattered ages that were merely rounded coincide by chance, but then there are many of them.
+    many = FEWEST_PARTS if len(ages) <= MOST_BINS else min(8, (readings.run[-1] + 1) // 2)
+    shared = np.sort(counts[counts >= max(many, FEWEST_PARTS)])[-MOST_GRID_AGES:]
     if shared.sum() < 0.9 * counts.sum() or (counts >= FEWEST_PARTS).sum() > MOST_GRID_AGES:
         return None
     index = np.searchsorted(ages, readings.age)
@@ -45,13 +46,12 @@ def age_bins(readings: Readings, width: float | None) -> Ints:
     top = float(np.quantile(age, 0.98, method="lower")) or float(age.max()) or 1.0
     bins = min(round(len(age) ** (1 / 3)) + 1, MOST_BINS)
     width = max(width, top / MOST_GRID_AGES) if width else top / bins
-    inside = age <= 2 * top
-    narrow = np.ceil(age[inside] / width - 1e-9).astype(np.int64)
-    is_first = starts(readings.run[inside]) | starts(narrow)
-    enough = int(np.clip(is_first.sum() // (2 * bins), FEWEST_PARTS, 20))
-    section = np.full(len(age), NO_SECTION)
-    section[inside] = _joined(np.bincount(narrow[is_first]), enough)[narrow]
-    return section
+    beyond = int(np.ceil(2 * top / width)) + 1
+    narrow = np.where(age <= 2 * top, np.ceil(age / width - 1e-9), beyond).astype(np.int64)
+    is_first = starts(readings.run) | starts(narrow)
+    counts = np.bincount(narrow[is_first], minlength=beyond)[:beyond]
+    enough = int(np.clip(counts.sum() // (2 * bins), FEWEST_PARTS, 20))
+    return np.append(_joined(counts, enough), NO_SECTION)[narrow]
 
 
 def _joined(counts: Ints, enough: int) -> Ints:

@@ -15,11 +15,13 @@ from scipy import special
 
 from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.sections.sample import Sample
-from railwear.models.wear.sections.trends import Trend, gamma_score, linear_trends
+from railwear.models.wear.sections.trends import Trend, gamma_score
 
 MOST_GROUPS = 200
 LEAST_ERROR = 0.005
 """Gauge noise and binning bias a resource by about this share, however large the fleet."""
+SLOWER = 0.85
+"""Wear has slowed where its late rate is under this share of its early one."""
 Fitter = Callable[[Floats, Floats, Floats, Floats], Sequence[Trend]]
 
 
@@ -45,17 +47,18 @@ class Jackknife:
         self.n = sample.n[is_used]
         self.units = int(unit.max()) + 1
         self.groups = min(self.units, MOST_GROUPS)
-        group = np.random.default_rng(0).permutation(self.units)[unit] % self.groups
+        group = (np.random.default_rng(0).permutation(self.units) % self.groups)[unit]
         section = (np.cumsum(is_used) - 1)[sample.section[members]]
         deviation = sample.moved[members] - self.mean[section]
-        n, first, second = (self._others(group, section, deviation**power) for power in range(3))
+        cell = group * len(self.age) + section
+        n, first, second = (self._others(cell, terms) for terms in (None, deviation, deviation**2))
         shift, square = first / np.maximum(n, 1), second / np.maximum(n, 1)
         self._means = self.mean + shift
         self._sds = np.where(n > 0, np.sqrt(np.maximum(square - shift**2, 0)), self.sd)
-        self._scores = _oldest_scores(sample, is_used)
+        self._scores = np.sort(_oldest_scores(sample, is_used))
 
-    def _others(self, group: Ints, section: Ints, values: Floats) -> Floats:
-        cells = np.bincount(group * len(self.age) + section, values, self.groups * len(self.age))
+    def _others(self, cell: Ints, terms: Floats | None) -> Floats:
+        cells = np.bincount(cell, terms, self.groups * len(self.age))
         sums = cells.reshape(self.groups, -1)
         return np.asarray(sums.sum(axis=0) - sums)
 
@@ -81,11 +84,27 @@ class Jackknife:
 
     def shows_wear(self, allowance: float) -> bool:
         """Whether mean wear rises with age by more than chance would explain (one-sided, 1 %)."""
-        mean = np.vstack([self.mean, self._means])
-        trends = linear_trends(self.age, mean, mean, np.ones_like(mean))
-        slope, *others = (trend.mean_slope for trend in trends)
-        chance = special.stdtrit(self.groups - 1, 0.99) * _standard_error(others)
-        return bool(slope > max(chance, 1e-9 * allowance / np.ptp(self.age)))
+        slopes = self._slopes(np.ones(len(self.age), dtype=bool))
+        return self._is_positive(slopes) and slopes[0] > 1e-9 * allowance / np.ptp(self.age)
+
+    def slows(self) -> bool:
+        """Whether the older half of the sections wears more slowly than the younger half."""
+        if len(self.age) < 3:
+            return False
+        middle = np.quantile(self.age, 0.5, method="lower")
+        early, late = self._slopes(self.age <= middle), self._slopes(self.age >= middle)
+        return bool(late[0] < SLOWER * early[0]) and self._is_positive(early - late)
+
+    def _slopes(self, among: Bools) -> Floats:
+        """The slope of those sections' means: first of all the data, then without each group."""
+        offset = self.age[among] - self.age[among].mean()
+        return np.asarray(
+            np.vstack([self.mean, self._means])[:, among] @ offset / (offset @ offset)
+        )
+
+    def _is_positive(self, figures: Floats) -> bool:
+        error = _standard_error(figures[1:].tolist())
+        return bool(figures[0] > special.stdtrit(self.groups - 1, 0.99) * error)
 
     def bounds(
         self, refits: Refits, limit: float, gamma: float, confidence: float
@@ -115,7 +134,7 @@ class Jackknife:
             return z
         density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
         error = np.sqrt(share * (1 - share) / len(self._scores)) / density
-        gap = float(np.quantile(self._scores, share)) - z
+        gap = float(self._scores[int(share * len(self._scores))]) - z
         return z + float(np.sign(gap) * max(abs(gap) - error, 0))
 
 

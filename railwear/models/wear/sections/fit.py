@@ -146,11 +146,9 @@ def _compare(
     among, score = sample.scores(is_used & (sample.age > 0))
     is_kept = sample.is_kept[among]
     member = sample.member[among[is_kept]]
-    row = readings.row[member]
+    score, row, vehicle = score[is_kept], readings.row[member], readings.vehicle[member]
     tests = {
-        name: compare_groups(
-            score[is_kept], codes(labels, n, name)[row], readings.vehicle[member], row
-        )
+        name: compare_groups(score, codes(labels, n, name)[row], vehicle, row)
         for name, labels in groupings.items()
     }
     return {name: test for name, test in tests.items() if test}
@@ -191,6 +189,8 @@ def _with_trends(
     chosen = min(bic, key=bic.__getitem__)
 
     shared = _shared_cautions(fit, are_parts)
+    if jackknife.slows():
+        shared.insert(0, "wear slows with age, which neither trend follows: likely too short")
     rows = []
     for model in refits:
         for gamma in question.gammas:

@@ -61,14 +61,15 @@ def gross_errors(values: ArrayLike, *, step: float | None = None) -> Bools:
     if step is None and len(sample):
         step = gauge_step(sample, _largest_credible_step(sample))
     step = resolve_step(sample, step)
-    is_gross = np.zeros(len(sample), dtype=bool)
-    while (kept := sample[~is_gross]).size:
+    kept = sample
+    while kept.size:
         mean = kept.mean()
-        outside = ~is_gross & (np.abs(sample - mean) > reach(mean, kept.std(), step))
-        if not outside.any():
-            break
-        is_gross |= outside
-    return is_gross
+        offset = kept - mean
+        inside = np.abs(offset) <= reach(mean, float(np.sqrt(offset @ offset / kept.size)), step)
+        if inside.all():
+            return np.asarray((sample < kept.min()) | (sample > kept.max()))
+        kept = kept[inside]
+    return np.ones(len(sample), dtype=bool)
 
 
 def _largest_credible_step(values: Floats) -> float:

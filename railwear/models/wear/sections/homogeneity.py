@@ -36,8 +36,10 @@ def compare_groups(score: Floats, group: Ints, unit: Ints, row: Ints) -> Homogen
         return None
     group, unit = dense(group), dense(unit)
     groups = int(group.max()) + 1
-    cells, cell = np.unique(unit * groups + group, return_inverse=True)
-    value = np.bincount(cell, score) / np.bincount(cell)
+    cell = unit * groups + group
+    readings = np.bincount(cell)
+    cells = np.flatnonzero(readings)
+    value = np.bincount(cell, score)[cells] / readings[cells]
     cell_unit, cell_group = np.divmod(cells, groups)
     size = np.bincount(cell_unit)
     is_within = (size > 1).mean() > 0.5

@@ -15,6 +15,7 @@ LEVEL = 0.05
 SMALL_MISFIT = 0.1
 """Cohen's small effect. Any rejection of up to 1,000 readings in Sturges' bins is larger."""
 LEAST_EXPECTED = 5
+HARMLESS_CHI2 = 0.1
 _UNMOVED = np.zeros(1)
 
 
@@ -50,9 +51,10 @@ def pearson_test(
     """Test a sample against the normal law of its own mean and σ (divisor N).
 
     There are ⌈1 + 3.3 lg n⌉ equal bins over mean ± 3σ, or `bins`, merged from each tail until the
-    end bins expect 5; the test has three degrees of freedom fewer than bins. For rounded values
-    the edges lie halfway between the gauge's marks and σ has Sheppard's correction. By default the
-    `step` is found from the values; 0 means none. Take gross errors out first.
+    end bins expect 5; the test has three degrees of freedom fewer than bins. Where a gauge's
+    `step` is coarse enough to raise χ², the edges lie halfway between its marks and σ has
+    Sheppard's correction. By default the step is found from the values; 0 means none.
+    Take gross errors out first.
 
     Reference: Ralev and Atmadzhova, equations 7 to 9.
     """
@@ -70,20 +72,21 @@ class Histogram:
     ) -> None:
         if bins is not None and bins < 4:
             raise ValueError("`bins` must be 4 or more, or the test has no degree of freedom")
-        self.values, self.step = values, step
-        self.mean, self.sd = float(values.mean()), float(values.std())
-        self.unrounded_sd = math.sqrt(max(self.sd**2 - step**2 / 12, self.sd**2 / 4))
-        self.mark = float(np.quantile(values - shifts, 0.5, method="lower"))
-        self.shifts = np.sort(shifts)[
-            np.linspace(0, len(shifts) - 1, 201)[1::2].round().astype(int)
-        ]
-        self.edges = self._merged(self._equal_edges(bins or sturges_bins(len(values))))
-        self.observed = np.bincount(
-            np.searchsorted(self.edges, values), minlength=len(self.edges) + 1
-        )
+        self.values, self.mean, self.sd = values, float(values.mean()), float(values.std())
+        bins = bins or sturges_bins(len(values))
+        self.step = step if self._is_coarse(step, bins) else 0.0
+        self.unrounded_sd = math.sqrt(max(self.sd**2 - self.step**2 / 12, self.sd**2 / 4))
+        self.mark, self.shifts = 0.0, _UNMOVED
+        if self.step:
+            self.mark = float(np.sort(values - shifts)[(len(values) - 1) // 2])
+            typical = np.linspace(0, len(shifts) - 1, 201)[1::2].round().astype(int)
+            self.shifts = np.sort(shifts)[typical]
+        self.edges = self._merged(self._equal_edges(bins))
+        up_to = [np.count_nonzero(values <= edge) for edge in self.edges]
+        self.observed = np.diff([0, *up_to, len(values)])
 
     def normal_test(self) -> PearsonTest:
-        below = self._share_below(self.edges, self._normal)
+        below = self._share_below(self.edges)
         expected = len(self.values) * np.diff(below, prepend=0, append=1)
         dof = len(self.observed) - 3
         if dof < 1:
@@ -102,6 +105,10 @@ class Histogram:
         passed = {law: test.misfit or 0.0 for law, test in tests.items() if test.is_normal}
         return min(passed, key=passed.__getitem__, default=None)
 
+    def _is_coarse(self, step: float, bins: int) -> bool:
+        """Equal bins hold unequal numbers of marks, which adds about n (step / width)² / 6 to χ²."""
+        return len(self.values) * step**2 / 6 > HARMLESS_CHI2 * (6 * self.sd / bins) ** 2
+
     def _equal_edges(self, bins: int) -> Floats:
         if self.sd <= 1e-12 * abs(self.mean):
             return np.empty(0)
@@ -114,16 +121,16 @@ class Histogram:
         return self.mark + (np.floor((x - self.mark) / self.step) + 0.5) * self.step
 
     def _merged(self, edges: Floats) -> Floats:
-        below = self._share_below(edges, self._normal)
+        below = self._share_below(edges)
         return edges[len(self.values) * np.minimum(below, 1 - below) >= LEAST_EXPECTED]
 
-    def _normal(self, x: Floats) -> Floats:
-        return np.asarray(special.ndtr((x - self.mean) / self.unrounded_sd))
+    def _share_below(self, edges: Floats) -> Floats:
+        scores = (self._thresholds(edges) - self.mean) / self.unrounded_sd
+        return np.asarray(special.ndtr(scores).mean(axis=1))
 
-    def _share_below(self, edges: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
+    def _thresholds(self, edges: Floats) -> Floats:
         """Rounding decides on which side of an edge a moved reading falls, so undo each move."""
-        thresholds = self._between_marks(edges[:, None] - self.shifts) + self.shifts
-        return np.asarray(cdf(thresholds).mean(axis=1))
+        return self._between_marks(edges[:, None] - self.shifts) + self.shifts
 
     def _judged(self, expected: Floats, dof: int) -> PearsonTest:
         chi2 = float((self._residuals(expected) ** 2).sum())
@@ -137,19 +144,18 @@ class Histogram:
         """Minimum χ² for a location-scale law of log values, cut where the 3σ rule cuts."""
         window = self.mean + reach(self.mean, self.sd, self.step) * np.array([-1, 1])
         edges = np.concatenate([window[:1], self.edges, window[1:]])
+        thresholds = self._thresholds(edges)[:, len(self.shifts) // 50 :: 5]  # 20 shifts will do
+        logs = np.log(np.maximum(thresholds / self.mean, 1e-300)) / spread
 
         def expected(theta: Floats) -> Floats:
-            def cdf(x: Floats) -> Floats:
-                logs = np.log(np.maximum(x / self.mean, 1e-300))
-                return standard_cdf((logs / spread - theta[0]) / np.exp(theta[1]))
+            scale = math.exp(min(max(theta[1], -5), 5))
+            below = standard_cdf((logs - theta[0]) / scale).sum(axis=1)
+            return np.asarray(len(self.values) * np.diff(below) / max(below[-1] - below[0], 1e-300))
 
-            shares = np.diff(self._share_below(edges, cdf))
-            return np.asarray(len(self.values) * shares / max(shares.sum(), 1e-300))
-
-        best = optimize.least_squares(
-            lambda theta: self._residuals(expected(theta)), [0, 0], bounds=(-5, 5), ftol=1e-4
+        best, *_ = optimize.leastsq(
+            lambda theta: self._residuals(expected(theta)), [0, 0], full_output=True, ftol=1e-4
         )
-        return self._judged(expected(best.x), len(self.observed) - 3)
+        return self._judged(expected(best), len(self.observed) - 3)
 
 
 def _smallest_extreme(z: Floats) -> Floats:

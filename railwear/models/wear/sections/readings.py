@@ -24,7 +24,7 @@ class Readings:
     """The part's own code where no vehicle is known."""
     has_vehicles: bool
 
-    def independent_units(self, among: Ints) -> tuple[Ints, bool]:
+    def independent_units(self, among: Ints | Bools) -> tuple[Ints, bool]:
         """Codes from 0 of what varies independently, and whether parts stand in for vehicles."""
         vehicles = dense(self.vehicle[among])
         if self.has_vehicles and vehicles.max(initial=0) + 1 < FEWEST_VEHICLES:
@@ -41,38 +41,43 @@ def sort_readings(
 ) -> Readings:
     """Drop readings of unknown age, and sort the rest."""
     row = np.flatnonzero(~np.isnan(age))
+    known = slice(None) if len(row) == len(age) else row
     if part is None:
         parts = np.empty(len(row), dtype=np.int64)
-        parts[np.lexsort((wear[row], age[row]))] = np.arange(len(row))
+        parts[np.lexsort((wear[known], age[known]))] = np.arange(len(row))
     else:
-        parts = codes(part, len(age), "part")[row]
-    cycles = np.zeros_like(row) if cycle is None else codes(cycle, len(age), "cycle")[row]
-    run = parts * (cycles.max(initial=0) + 1) + cycles
-    gain = np.diff(run)
-    if ((gain < 0) | ((gain == 0) & (np.diff(age[row]) < 0))).any():
-        order = np.lexsort((age[row], run))
-        row, run, parts = row[order], run[order], parts[order]
-    vehicles = parts if vehicle is None else codes(vehicle, len(age), "vehicle")[row]
+        parts = codes(part, len(age), "part")[known]
+    cycles = np.zeros_like(row) if cycle is None else codes(cycle, len(age), "cycle")[known]
+    vehicles = parts if vehicle is None else codes(vehicle, len(age), "vehicle")[known]
+    age, wear, run = age[known], wear[known], parts * (cycles.max(initial=0) + 1) + cycles
+    if ((run[1:] < run[:-1]) | ((run[1:] == run[:-1]) & (age[1:] < age[:-1]))).any():
+        order = np.lexsort((age, run))
+        row, age, wear, run = row[order], age[order], wear[order], run[order]
+        parts, vehicles = parts[order], vehicles[order]
     run = np.cumsum(starts(run)) - 1
-    return Readings(row, age[row], wear[row], run, parts, vehicles, vehicle is not None)
+    return Readings(row, age, wear, run, parts, vehicles, vehicle is not None)
 
 
 def codes(labels: ArrayLike, length: int, name: str) -> Ints:
-    """Labels as integers from 0, in the labels' sorted order."""
+    """Labels as small integers, in the labels' sorted order."""
     array = np.asarray(labels)
     if array.shape != (length,):
         raise ValueError(f"`{name}` must have one entry for each of the {length} readings")
-    if array.dtype.kind in "iu" and length and 0 <= array.min() <= array.max() < 10**7:
-        return dense(array.astype(np.int64))
+    if array.dtype.kind in "iu" and length and 0 <= array.min() <= array.max() < 10 * length:
+        return array.astype(np.int64, copy=False)
     array = array.astype(str) if array.dtype == object else array
     return np.unique(array, return_inverse=True)[1].astype(np.int64)
 
 
 def dense(numbers: Ints) -> Ints:
     """Renumber small non-negative integers so that none is skipped."""
-    return np.asarray((np.cumsum(np.bincount(numbers) > 0) - 1)[numbers], dtype=np.int64)
+    occurs = np.zeros(numbers.max(initial=-1) + 1, dtype=bool)
+    occurs[numbers] = True
+    return numbers if occurs.all() else (np.cumsum(occurs) - 1)[numbers]
 
 
 def starts(key: Ints) -> Bools:
     """True where a stretch of equal keys begins."""
-    return np.asarray(np.diff(key, prepend=key[:1] - 1) != 0)
+    begins = np.ones(len(key), dtype=bool)
+    np.not_equal(key[1:], key[:-1], out=begins[1:])
+    return begins

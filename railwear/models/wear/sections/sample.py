@@ -45,59 +45,70 @@ class Sample:
 def take_sample(readings: Readings, step: float, width: float | None) -> Sample:
     grid = None if width else grid_ages(readings)
     of_reading = age_bins(readings, width) if grid is None else nearest_on_grid(readings.age, grid)
-    placed = np.flatnonzero(of_reading != NO_SECTION)
-    centre = _means(of_reading[placed], readings.age[placed]) if grid is None else grid
-    member = _members(readings, placed, of_reading[placed], centre)
+    # One more than the section, so that readings with none have a place in tables too.
+    slot = of_reading + 1
+    centre = _means(slot, readings.age) if grid is None else np.append(0, grid)
+    member = _members(readings, slot, centre)
     member = member[np.argsort(of_reading[member].astype(np.int16), kind="stable")]
     section = of_reading[member]
-    age = _means(section, readings.age[member]) if grid is None else grid
+    own_age, wear = readings.age[member], readings.wear[member]
+    age = _means(section, own_age) if grid is None else grid
 
-    slope = _slopes(section, readings.age[member], readings.wear[member], step)
-    shift = slope[of_reading] * (age[of_reading] - readings.age)
-    moved = readings.wear + shift
-    is_kept = ~_gross_by_section(section, moved[member], step)
-    mean, sd = _mean_and_sd(section[is_kept], moved[member][is_kept])
+    slope = _slopes(section, own_age, wear, step)
+    shift = slope[section] * (age[section] - own_age)
+    moved = wear + shift
+    samples = _split(section, moved)
+    flags = [gross_errors(values, step=step) for values in samples]
+    kept = [values[~is_gross] for values, is_gross in zip(samples, flags, strict=True)]
+    is_kept = ~np.concatenate(flags)
+    n = np.array([len(values) for values in kept])
+    # Measured from one of the values, so that equal values have σ = 0 exactly.
+    mean = np.array([values[0] + (values - values[0]).mean() for values in kept])
+    sd = np.array([(values - values[0]).std() for values in kept])
 
-    window = np.array([reach(m, s, step) for m, s in zip(mean, sd, strict=True)])
-    n = np.bincount(section[is_kept])
-    is_gross = np.abs(moved - mean[of_reading]) > np.where(n > 10, window, np.inf)[of_reading]
-    is_gross &= of_reading != NO_SECTION
+    window = np.where(n > 10, [reach(m, s, step) for m, s in zip(mean, sd, strict=True)], np.inf)
+    is_gross = np.zeros(len(slot), dtype=bool)
     is_gross[member] = ~is_kept
+    is_other = of_reading != NO_SECTION
+    is_other[member] = False
+    theirs = of_reading[is_other]
+    expected = mean[theirs] + slope[theirs] * (readings.age[is_other] - age[theirs])
+    is_gross[is_other] = np.abs(readings.wear[is_other] - expected) > window[theirs]
     n_gross = np.bincount(of_reading[is_gross], minlength=len(age))
-    members = (member, section, moved[member], shift[member], is_kept)
+    members = (member, section, moved, shift, is_kept)
     return Sample(age, n, n_gross, mean, sd, *members, of_reading, is_gross)
 
 
-def _members(readings: Readings, placed: Ints, section: Ints, centre: Floats) -> Ints:
+def _members(readings: Readings, slot: Ints, centre: Floats) -> Ints:
     """Of each run's readings in a section, the nearest its centre; of equals, the most worn."""
-    is_first = starts(readings.run[placed]) | starts(section)
-    first, pair = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    distance = np.abs(readings.age[placed] - centre[section])
+    is_first = starts(readings.run) | starts(slot)
+    is_member = is_first & np.roll(is_first, -1)
+    rivals = np.flatnonzero(~is_member)
+    first, pair = np.flatnonzero(is_first[rivals]), np.cumsum(is_first[rivals]) - 1
+    distance = np.abs(readings.age[rivals] - centre[slot[rivals]])
     is_nearest = distance == np.minimum.reduceat(distance, first)[pair]
-    wear = np.where(is_nearest, readings.wear[placed], -np.inf)
+    wear = np.where(is_nearest, readings.wear[rivals], -np.inf)
     best = np.flatnonzero(wear == np.maximum.reduceat(wear, first)[pair])
-    return placed[best[starts(pair[best])]]
+    is_member[rivals[best[starts(pair[best])]]] = True
+    return np.flatnonzero(is_member & (slot > 0))
 
 
 def _slopes(section: Ints, age: Floats, wear: Floats, step: float) -> Floats:
     """The fleet's rate of wear at each section, from its neighbours, with slips left out."""
     if not section[-1]:
         return np.zeros(1)
-    kept = ~_gross_by_section(section, wear, step)
-    ages, means = _means(section[kept], age[kept]), _means(section[kept], wear[kept])
+    centres = []
+    for ages, values in zip(_split(section, age), _split(section, wear), strict=True):
+        kept = ~gross_errors(values, step=step)
+        centres.append((ages[kept].mean(), values[kept].mean()))
+    ages, means = np.transpose(centres)
     return np.asarray(np.gradient(means, ages))
 
 
-def _gross_by_section(section: Ints, wear: Floats, step: float) -> Bools:
-    samples = np.split(wear, np.flatnonzero(starts(section))[1:])
-    return np.concatenate([gross_errors(sample, step=step) for sample in samples])
+def _split(section: Ints, values: Floats) -> list[Floats]:
+    """The values of each section, given in the sections' order."""
+    return np.split(values, np.searchsorted(section, np.arange(1, section[-1] + 1)))
 
 
 def _means(section: Ints, values: Floats) -> Floats:
-    return np.bincount(section, values) / np.bincount(section)
-
-
-def _mean_and_sd(section: Ints, values: Floats) -> tuple[Floats, Floats]:
-    mean = _means(section, values)
-    mean += _means(section, values - mean[section])  # so that equal values have σ = 0 exactly
-    return mean, np.sqrt(_means(section, (values - mean[section]) ** 2))
+    return np.asarray(np.bincount(section, values) / np.maximum(np.bincount(section), 1))

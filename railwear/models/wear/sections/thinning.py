@@ -45,14 +45,17 @@ class _Visits:
 def check_thinning(
     readings: Readings, section: Ints, allowance: float, has_ended: Bools
 ) -> Thinning:
-    placed = np.flatnonzero(section != NO_SECTION)
+    placed = section != NO_SECTION
     run, section = readings.run[placed], section[placed]
     count = int(section.max()) + 1
-    is_first, is_last = starts(run), np.roll(starts(run), -1)
-    if (section[is_last] > section[is_first]).mean() < 0.1:
+    is_first = starts(run)
+    is_last = np.roll(is_first, -1)
+    first, last = section[is_first], section[is_last]
+    if (last > first).mean() < 0.1:
         return Thinning(False, None, np.full(count, np.nan))
     counts = np.roll(is_first | starts(section), -1) & (section < count - 1)
-    rows = placed[counts]
+    rows = placed.copy()
+    rows[placed] = counts
     share = readings.wear[rows] / allowance + 1e-9
     unit = readings.independent_units(rows)[0]
     visits = _Visits(section[counts], share, is_last[counts], has_ended[rows], unit)
@@ -60,8 +63,8 @@ def check_thinning(
     if level is None:
         return Thinning(True, None, np.zeros(count))
     removed = np.bincount(visits.section[visits.leaves & (share >= level)], minlength=count)
-    arrived = np.bincount(section[is_first], minlength=count).cumsum()
-    left = np.bincount(section[is_last], minlength=count)
+    arrived = np.bincount(first, minlength=count).cumsum()
+    left = np.bincount(last, minlength=count)
     at_risk = np.maximum(arrived - left.cumsum() + left, 1)
     surviving = np.cumprod(np.append(1, 1 - removed / at_risk))[:-1]
     return Thinning(True, level * allowance, 1 - surviving)
@@ -83,7 +86,8 @@ def _removal_level(visits: _Visits) -> float | None:
 def _scores(visits: _Visits) -> Floats:
     """For each level, the excess of leavers at or above it, in standard errors."""
     shape = (int(visits.section.max()) + 1, len(LEVELS) + 1)
-    cell = visits.section * shape[1] + np.searchsorted(LEVELS, visits.share, side="right")
+    reached = np.clip((visits.share - LEVELS[0]) / (LEVELS[1] - LEVELS[0]) + 1, 0, len(LEVELS))
+    cell = visits.section * shape[1] + reached.astype(np.int64)
 
     def from_level_up(cells: Ints) -> Ints:
         table = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
@@ -100,9 +104,10 @@ def _scores(visits: _Visits) -> Floats:
 def _score_by_vehicle(visits: _Visits, worn: Bools) -> float:
     """The same score with a vehicle's parts counted as one, for they often leave together."""
     section = dense(visits.section)
+    size = np.bincount(section)
 
     def centred(flags: Bools) -> Floats:
-        return np.asarray(flags - (np.bincount(section, flags) / np.bincount(section))[section])
+        return np.asarray(flags - (np.bincount(section, flags) / size)[section])
 
     by_unit = np.bincount(visits.unit, centred(worn) * centred(visits.leaves))
     return float(by_unit.sum() / max(by_unit.std() * np.sqrt(len(by_unit)), 1e-12))

@@ -16,7 +16,7 @@ from railwear.models.wear.sections.gauge import finite_vector
 
 _GROWTHS = np.geomspace(1e-4, 20, 48)
 """Candidates for the sections' span divided by A."""
-_GOLDEN = (np.sqrt(5) - 1) / 2
+_EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])[:, None, None]
 
 
 def gamma_score(gamma: float) -> float:
@@ -164,12 +164,12 @@ def exponential_trends(
         *_, fitted_mean, fitted_sd = solve(growth)
         return _total(counts * ((mean - fitted_mean) ** 2 + (sd - fitted_sd) ** 2))
 
-    best = np.argmin([loss(np.full((len(mean), 1), growth)) for growth in _GROWTHS], axis=0)
+    best = loss(_GROWTHS[:, None, None]).argmin(axis=0)
     low, high = _GROWTHS[np.maximum(best - 1, 0)], _GROWTHS[np.minimum(best + 1, len(_GROWTHS) - 1)]
-    for _ in range(48):
-        left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
-        go_left = loss(left) <= loss(right)
-        low, high = np.where(go_left, low, left), np.where(go_left, right, high)
+    for _ in range(30):  # each step halves the bracket
+        middle = (low + high) / 2
+        left, right = loss(middle * _EITHER_SIDE)
+        low, high = np.where(left <= right, low, middle), np.where(left <= right, middle, high)
     start, scale, spread, fitted_mean, fitted_sd = solve(low)
     rows = np.hstack([start, spread, span / low, scale - start]).tolist()
     fits = zip(rows, _r2(mean, fitted_mean, counts), _r2(sd, fitted_sd, counts), strict=True)
