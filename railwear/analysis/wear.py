@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,8 +31,23 @@ class WearJob:
 
 def analyse_wear(job: WearJob) -> Tables:
     group, notes = finish_group(job.draft)
-    sections, is_gross = _attempt("The sections", analyse_sections, group, job)
-    forecasts, is_doubtful = _attempt("The forecasts", analyse_forecasts, group, job)
+    try:
+        return _analyse(group, notes, job, validate=False)
+    except (MemoryError, OSError):
+        raise
+    except Exception:
+        # Validating is slow, so each analysis is validated apart only to find the one at fault.
+        return _analyse(group, notes, job, validate=True)
+
+
+def _analyse(group: Group, notes: Results, job: WearJob, validate: bool) -> Tables:
+    def sections_of(group: Group, gammas: tuple[float, ...], level: float) -> tuple[Results, Bools]:
+        results, flags = analyse_sections(group, gammas, level)
+        return check(results) if validate else results, flags
+
+    forecasts_of = partial(analyse_forecasts, validate=validate)
+    sections, is_gross = _attempt("The sections", sections_of, group, job)
+    forecasts, is_doubtful = _attempt("The forecasts", forecasts_of, group, job)
     plan = plan_group(group, forecasts.get("remaining"), is_doubtful)
     results = merge([notes, sections, forecasts, plan])
     if "wear_resource" in results:
@@ -44,8 +60,7 @@ def _attempt(what: str, analysis: Analysis, group: Group, job: WearJob) -> tuple
     if not group.component.parameters:
         return {}, unflagged
     try:
-        results, flags = analysis(group, job.gammas, job.confidence)
-        return check(results), flags
+        return analysis(group, job.gammas, job.confidence)
     except Exception as error:
         what = f"{what} of {group.name} (class {group.vehicle_class})"
         place = {"component": group.name, "vehicle_class": group.vehicle_class}

@@ -40,6 +40,7 @@ class Depot:
     read_after: bool = False
     rate_change: float = 0.0  # spread of a change in the log rate, once in each cycle
     bad_batch: float = 0.0  # share of parts that wear twice as fast
+    ahead: float = 0.0  # km that every vehicle has run since its last inspection
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ def simulate(depot, seed):
         began[turned], cycle[turned] = now[turned], cycle[turned] + 1
         if depot.read_after:
             visit(turned)
-    age = now - began
+    now += round(depot.ahead / TICK)
+    age = np.minimum(now - began, wear.shape[1] - 1)
     parts = pd.DataFrame({"part": part, "vehicle": vehicle, "cycle": cycle, "usage": now * TICK})
     parts["age"], parts["value"] = age * TICK, NEW + wear[part, age] * (LIMIT - NEW)
     parts["remaining"] = np.maximum(_passage(wear) - parts["age"], 0)

@@ -1,50 +1,82 @@
 """The two plain forecasts that a spreadsheet would make, with textbook intervals.
 
-Both take `shown` and `hidden` readings with run (a stretch of one part between turnings), usage,
-age and value, and return the mean and standard deviation of each hidden reading.
+Both return the mean and standard deviation of each hidden reading.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
-import pandas as pd
 
-from railwear.models.arrays import Floats
+from railwear.models.arrays import Bools, Floats, Ints
+from railwear.models.wear.individual.records import run_starts
 
 
-def fleet_rate(shown: pd.DataFrame, hidden: pd.DataFrame, new: float) -> tuple[Floats, Floats]:
+@dataclass(frozen=True)
+class Readings:
+    """In order of run and usage. A run is a stretch of one part between turnings."""
+
+    run: Ints
+    usage: Floats
+    age: Floats
+    value: Floats
+
+    def take(self, rows: Bools | Ints) -> "Readings":
+        return Readings(self.run[rows], self.usage[rows], self.age[rows], self.value[rows])
+
+    def last_of(self, runs: Ints) -> "Readings":
+        return self.take(np.searchsorted(self.run, runs, side="right") - 1)
+
+
+def fleet_rate(shown: Readings, hidden: Readings, new: float) -> tuple[Floats, Floats]:
     """The last reading, moved on at the fleet's mean rate; the variance grows with usage."""
-    runs = _with_starts(shown, new).groupby("run")[["usage", "value"]]
-    steps = runs.diff().query("usage > 0")
-    rate = steps["value"].sum() / steps["usage"].sum() if len(steps) else np.nan
-    variance = ((steps["value"] - rate * steps["usage"]) ** 2 / steps["usage"]).mean()
-    last = runs.last().loc[hidden["run"]]
-    ahead = hidden["usage"].to_numpy() - last["usage"].to_numpy()
-    return last["value"].to_numpy() + rate * ahead, np.sqrt(variance * np.abs(ahead))
+    points = _with_starts(shown, new)
+    is_step = (np.diff(points.run) == 0) & (np.diff(points.usage) > 0)
+    usage, wear = np.diff(points.usage)[is_step], np.diff(points.value)[is_step]
+    rate = variance = np.nan
+    if is_step.any():
+        rate = wear.sum() / usage.sum()
+        variance = np.mean((wear - rate * usage) ** 2 / usage)
+    last = shown.last_of(hidden.run)
+    ahead = hidden.usage - last.usage
+    return last.value + rate * ahead, np.sqrt(variance * np.abs(ahead))
 
 
-def own_line(shown: pd.DataFrame, hidden: pd.DataFrame, new: float) -> tuple[Floats, Floats]:
+def own_line(shown: Readings, hidden: Readings, new: float) -> tuple[Floats, Floats]:
     """A least-squares line through each run, with the residual variance pooled over runs.
 
     A run with a single point has no line, and falls back on the fleet's rate.
     """
     points = _with_starts(shown, new)
-    runs = points.groupby("run")[["usage", "value"]]
-    x, y = (points[["usage", "value"]] - runs.transform("mean")).to_numpy().T
-    sums = pd.DataFrame({"n": 1, "xx": x * x, "xy": x * y, "yy": y * y})
-    lines = sums.groupby(points["run"].to_numpy()).sum().join(runs.mean())
-    lines = lines[runs.nunique()["usage"] > 1]
-    freedom = (lines["n"] - 2).sum()
-    residual = max((lines["yy"] - lines["xy"] ** 2 / lines["xx"]).sum(), 0)
-    line = lines.reindex(hidden["run"])
-    ahead = hidden["usage"].to_numpy() - line["usage"]
-    mean = (line["value"] + line["xy"] / line["xx"] * ahead).to_numpy()
-    spread = 1 + 1 / line["n"] + ahead**2 / line["xx"]
-    sd = np.sqrt(spread.to_numpy() * (residual / freedom if freedom else np.nan))
-    fallback = fleet_rate(shown, hidden, new)
-    return np.where(np.isnan(mean), fallback[0], mean), np.where(np.isnan(mean), fallback[1], sd)
+    run, at = points.run, hidden.run
+    count = np.maximum(np.bincount(run), 1)
+    usage, value = np.bincount(run, points.usage) / count, np.bincount(run, points.value) / count
+    x, y = points.usage - usage[run], points.value - value[run]
+    has_line = _usages(points) > 1
+    xx = np.where(has_line, np.bincount(run, x * x), np.nan)
+    slope = np.bincount(run, x * y) / xx
+    freedom = np.sum(count[has_line] - 2)
+    variance = np.nansum((y - slope[run] * x) ** 2) / freedom if freedom else np.nan
+    ahead = hidden.usage - usage[at]
+    line = (
+        value[at] + slope[at] * ahead,
+        np.sqrt(variance * (1 + 1 / count[at] + ahead**2 / xx[at])),
+    )
+    mean, sd = np.where(has_line[at], line, fleet_rate(shown, hidden, new))
+    return mean, sd
 
 
-def _with_starts(shown: pd.DataFrame, new: float) -> pd.DataFrame:
+def _usages(readings: Readings) -> Ints:
+    """By run: at how many different usages it was read."""
+    is_fresh = run_starts(readings.run) | (np.diff(readings.usage, prepend=np.nan) != 0)
+    return np.bincount(readings.run[is_fresh])
+
+
+def _with_starts(shown: Readings, new: float) -> Readings:
     """Give a run that was read only once its nominal start as a second point, if it has an age."""
-    alone = shown[(shown.groupby("run")["usage"].transform("nunique") == 1) & (shown["age"] > 0)]
-    starts = alone.assign(usage=alone["usage"] - alone["age"], value=new).drop_duplicates("run")
-    return pd.concat([starts, shown], ignore_index=True)
+    at = np.flatnonzero(run_starts(shown.run) & (_usages(shown)[shown.run] == 1) & (shown.age > 0))
+    return Readings(
+        np.insert(shown.run, at, shown.run[at]),
+        np.insert(shown.usage, at, (shown.usage - shown.age)[at]),
+        np.insert(shown.age, at, 0),
+        np.insert(shown.value, at, new),
+    )

@@ -28,6 +28,8 @@ def describe_fleet(
     results = {"forecast_models": pd.DataFrame([series.place | learnt | {"status": status}])}
     if series.is_off_scale:
         results["warnings"] = _off_scale(series)
+    elif series.unwatched:
+        results["warnings"] = _unwatched(series)
     if model and model.parts < _LEAST_PARTS:
         status = "too_few_parts"
     elif series.is_stepped:
@@ -52,6 +54,15 @@ def _off_scale(series: Series) -> pd.DataFrame:
         "forecast. Check those two settings and the unit of the readings."
     )
     return warning("off_scale", message, **series.place)
+
+
+def _unwatched(series: Series) -> pd.DataFrame:
+    message = (
+        f"{series.title}: {series.unwatched:,} parts had run for most of a usual life, or longer, "
+        "before their first reading, and many show too little wear for that. Earlier reprofilings "
+        "seem to be missing, so the forecasts treat those ages as unknown. Log them as events."
+    )
+    return warning("missing_renewals", message, **series.place)
 
 
 def _reliability(model: IndividualModel, confidence: float) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """One parameter's readings, in the form that the model takes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from railwear.analysis.forecast.unwatched import has_unwatched_past
 from railwear.analysis.histories.tables import ALL, Group
 from railwear.config.components import Parameter
 from railwear.models.arrays import Floats, Ints
@@ -35,6 +36,9 @@ class Series:
 
     readings: Ints
     """The parameter's rows in the group's readings, including any that have no usage."""
+
+    unwatched: int = 0
+    """Parts whose first cycle has no age in `rows`, since it must hide reprofilings."""
 
     @property
     def place(self) -> dict[str, str]:
@@ -75,14 +79,12 @@ class Series:
         columns["cycle" if self.parameter.restored else "turning"] = self.rows["turning"].to_numpy()
         return WearRecords(**columns)
 
-    def fit(self, **options: int) -> IndividualModel | None:
+    def fit(self) -> IndividualModel | None:
         """The fleet's model, or None where the records are too few or off the scale."""
         if self.is_off_scale:
             return None
         try:
-            return fit_individual(
-                self.records(), self.parameter.new, self.parameter.limit, **options
-            )
+            return fit_individual(self.records(), self.parameter.new, self.parameter.limit)
         except TooFewReadingsError:
             return None
 
@@ -97,7 +99,17 @@ def split_series(group: Group) -> Iterator[Series]:
         places = np.searchsorted(measured["part"], present["part"], side="right")
         rows = {key: np.insert(measured[key], places, present[key]) for key in measured}
         rows["vehicle"] = vehicle[rows["part"]]
-        yield Series(group, name, parameter, pd.DataFrame(rows, copy=False), readings)
+        series = Series(group, name, parameter, pd.DataFrame(rows, copy=False), readings)
+        yield _without_false_ages(series) if parameter.restored else series
+
+
+def _without_false_ages(series: Series) -> Series:
+    rows = series.rows
+    is_false = has_unwatched_past(rows, series.wear(rows["value"].to_numpy()))
+    if not is_false.any():
+        return series
+    parts = rows.loc[is_false, "part"].nunique()
+    return replace(series, rows=rows.assign(age=rows["age"].mask(is_false)), unwatched=parts)
 
 
 def _vehicle_numbers(parts: pd.DataFrame) -> Ints:

@@ -7,21 +7,24 @@ is weighed by its evidence and the answers are averaged, which keeps a straight 
 and leaves the doubt about the shape in the covariance.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
 from railwear.models.arrays import Floats
+from railwear.models.wear.individual.kalman import fleet_guess
 from railwear.models.wear.individual.law import SHAPES, SIZE, SPREADS, Law
 from railwear.models.wear.individual.likelihood import surprises
 from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.prior import Prior
-from railwear.models.wear.individual.rates import Nest, blind_guess
+from railwear.models.wear.individual.rates import Nest
 
 _NUDGE = 1e-5
 _SHAPE_ODDS = 0.1  # for each shape being needed, before the data
-_SETTLED = 1.0  # squared length of a step, in standard errors, at which the search ends
+# The search ends with a step shorter than this, squared and in standard errors. What that step
+# leaves undone is small beside the sampling error, whose squared length is about 15.
+_SETTLED = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Estimate:
     covariance: Floats
     last_step: float  # squared length, in standard errors
     cost: float  # minus the log evidence, up to a constant; lower is better
+
+    @property
+    def is_unsettled(self) -> bool:
+        return self.last_step > _SETTLED
 
 
 @dataclass(frozen=True)
@@ -58,11 +65,17 @@ class _Bowl:
 
 
 def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes: bool) -> Estimate:
-    """Take up to `rounds` scoring steps from `values`."""
+    """Take up to `rounds` scoring steps from `values`.
+
+    A path's scatter is scaled by its rate as earlier paths suggest it: if its own readings set
+    that scale, wide scatter would seem likelier.
+    """
     nest, free = Nest(pack), np.flatnonzero(prior.sd > 0)
     axes = np.eye(SIZE)[free] * prior.sd
+    law = Law(prior.frame, values[None])
+    found = surprises(law, pack, nest, fleet_guess(law, pack))
     for _ in range(rounds):
-        guess = blind_guess(Law(prior.frame, values[None]), pack, nest)
+        guess = replace(fleet_guess(law, pack), rate=found.blind_rate)
         laws = Law(prior.frame, np.vstack([values, values + _NUDGE * axes]))
         bowl = _Bowl(*surprises(laws, pack, nest, guess).score(_NUDGE))
         place = (values - prior.mean)[free] / prior.sd[free]
@@ -78,8 +91,9 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
             move, foreseen = _step(prior, bowl, target - place, reach)
             if length <= _SETTLED:
                 break
-            change = surprises(Law(prior.frame, (values + move)[None]), pack, nest, guess).loss()
-            if change - bowl.loss <= foreseen + 0.7 * abs(foreseen) + 0.25:
+            law = Law(prior.frame, (values + move)[None])
+            found = surprises(law, pack, nest, guess)
+            if found.loss() - bowl.loss <= foreseen + 0.7 * abs(foreseen) + 0.25:
                 break
         values = values + move
         if length <= _SETTLED:

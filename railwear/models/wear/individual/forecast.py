@@ -24,7 +24,7 @@ from railwear.models.wear.individual.slips import screen
 
 SCORES = ndtri(np.array([0.1, 0.5, 0.9]))
 _BATCH_ROWS = 100_000
-_FOREVER = 1000.0  # times the age of the oldest parts
+_FOREVER = 1e6  # times the age of the oldest parts
 
 
 @dataclass(frozen=True)

@@ -65,36 +65,59 @@ def fleet_guess(law: Law, pack: Pack) -> Guess:
 
 def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float = 0.0) -> Filtered:
     """Filter every path. `rate_variance` lets each path's rate stray from the unknown one."""
-    count = len(pack.paths)
     dose, slope = law.dose.with_slope(pack.level)
     shift = slope * law.dose.lean(pack.level, law.gauge_variance)
     dose = dose + shift
     tick = clock_ticks(law, pack, guess)
-    push, q11, q12, q22 = _disturbances(law, pack, guess.rate[pack.path], tick)
-    swerve = pack.is_swerve * (_SWERVE_SPREAD * guess.rate[pack.path]) ** 2
-    noise = law.gauge_variance * slope**2
-    used = pack.is_used.astype(np.float64)
+    state = np.zeros((9, len(pack.paths), len(law.trials)))
+    state[0], state[4] = (each.T for each in law.start(pack.start))
+    state[3], state[6] = 1.0, np.reshape(rate_variance, (-1, 1))
+    seen = (dose, law.gauge_variance * slope**2, pack.is_used, tick)
+    shocks = _disturbances(law, pack, guess.rate[pack.path], tick)
+    found = _advance(pack, state, rows_first(dose.shape, *seen, *shocks)).swapaxes(1, 2)
+    final = np.ascontiguousarray(state.swapaxes(1, 2))
+    surprise, loading, variance = found[:3]
+    return Filtered(
+        dose,
+        shift,
+        slope,
+        tick,
+        surprise,
+        loading,
+        variance,
+        found[3:],
+        final[7],
+        final[8],
+        final[:7],
+    )
 
-    final = np.zeros((9, len(law.trials), count))
-    final[0], final[4] = law.start(pack.start)
-    final[3], final[6] = 1.0, rate_variance
-    surprise, loading, variance = np.empty((3, *dose.shape))
-    gain = np.empty((2, *dose.shape))
+
+def rows_first(shape: tuple[int, ...], *arrays: np.ndarray | float) -> Floats:
+    """Stack arrays by trial and row with the trials last, so that a step is one block of memory."""
+    stack = np.empty((len(arrays), *shape[::-1]))
+    for layer, array in zip(stack, arrays, strict=True):
+        layer.T[:] = array
+    return stack
+
+
+def _advance(pack: Pack, state: Floats, inputs: Floats) -> Floats:
+    """Take the state to each path's end. Returns surprise, loading, variance and the two gains."""
+    found = np.empty((5, *inputs.shape[1:]))
     for step in pack.steps:
-        a1, a2, h1, h2, p11, p12, p22, score, information = final[..., : step.stop - step.start]
-        dt = tick[:, step]
-        p22 += swerve[step]
+        a1, a2, h1, h2, p11, p12, p22, score, information = state[:, : step.stop - step.start]
+        dose, noise, used, dt, push, q11, q12, q22 = inputs[:, step]
+        v, u, variance, k1, k2 = found[:, step]
         p11 += dt * p12
         p12 += dt * p22
-        p11 += dt * p12 + q11[:, step]
-        p12 += q12[:, step]
-        p22 += q22[:, step]
-        a1 += dt * a2 + push[:, step]
-        u = np.add(h1, dt * h2, out=loading[:, step])
-        v = np.subtract(dose[:, step], a1, out=surprise[:, step])
-        weight = used[step] / np.add(p11, noise[:, step], out=variance[:, step])
-        k1 = np.multiply(p11, weight, out=gain[0, :, step])
-        k2 = np.multiply(p12, weight, out=gain[1, :, step])
+        p11 += dt * p12 + q11
+        p12 += q12
+        p22 += q22
+        a1 += dt * a2 + push
+        np.add(h1, dt * h2, out=u)
+        np.subtract(dose, a1, out=v)
+        weight = used / np.add(p11, noise, out=variance)
+        np.multiply(p11, weight, out=k1)
+        np.multiply(p12, weight, out=k2)
         keep = 1 - k1
         a1 += k1 * v
         a2 += k2 * v
@@ -106,9 +129,7 @@ def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float
         weight *= u
         score += weight * v
         information += weight * u
-    return Filtered(
-        dose, shift, slope, tick, surprise, loading, variance, gain, final[7], final[8], final[:7]
-    )
+    return found
 
 
 def clock_ticks(law: Law, pack: Pack, guess: Guess) -> Floats:
@@ -130,7 +151,12 @@ def _disturbances(law: Law, pack: Pack, rate: Floats, tick: Floats) -> tuple[Flo
     q22 = law.variance(Slot.DRIFT_SD) * worn * rate**2
     q12 = q22 * tick / 2
     q11 = law.variance(Slot.SCATTER_SD) * worn + q12 * tick * (2 / 3)
-    q11 += pack.is_jump * _JUMP_VARIANCE
+    q11[:, pack.is_jump] += _JUMP_VARIANCE
+    rows = np.flatnonzero(pack.is_swerve)
+    swerve = (_SWERVE_SPREAD * rate[rows]) ** 2
+    q11[:, rows] += swerve * tick[:, rows] ** 2
+    q12[:, rows] += swerve * tick[:, rows]
+    q22[:, rows] += swerve
     if not pack.turning.any():
         return np.broadcast_to(0.0, tick.shape), q11, q12, q22
     turnings = np.maximum(since_previous(pack.turning, pack), 0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railwear.models.arrays import Floats
-from railwear.models.wear.individual.kalman import Filtered, Guess, run_filter
+from railwear.models.wear.individual.kalman import Filtered, Guess, rows_first, run_filter
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.rates import Nest, rate_evidence, settle_rates
@@ -26,6 +26,7 @@ class Surprises:
     error: Floats
     variance: Floats
     bend: Floats
+    blind_rate: Floats  # by path, for the first trial: its rate as earlier paths suggest it
 
     def loss(self) -> float:
         """The first trial's negative log-likelihood, with Huber's tails."""
@@ -59,7 +60,8 @@ def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
     """
     filtered = run_filter(law, pack, guess)
     rows = np.flatnonzero(pack.is_used & ~pack.is_opening & ~pack.is_jump)
-    miss, spread = (each.take(rows, axis=1) for each in _misses(law, pack, nest, filtered))
+    blind_rate, rate, leeway = _rates_beforehand(law, nest, filtered)
+    miss, spread = (each[rows].T.copy() for each in _misses(pack, filtered, rate, leeway))
     slope, expected = filtered.slope.take(rows, axis=1), filtered.dose.take(rows, axis=1) - miss
     miss -= filtered.shift.take(rows, axis=1)
     true_variance = np.maximum(spread - law.gauge_variance * slope**2, 0)
@@ -69,25 +71,34 @@ def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
     chord = (miss * error + _TINY * slope) / (error**2 + _TINY)
     true_variance /= chord**2
     variance = true_variance + law.gauge_variance
-    return Surprises(error, variance, 1 + true_variance / variance * (slope / chord - 1))
+    bend = 1 + true_variance / variance * (slope / chord - 1)
+    return Surprises(error, variance, bend, blind_rate)
 
 
-def _misses(law: Law, pack: Pack, nest: Nest, filtered: Filtered) -> tuple[Floats, Floats]:
-    """Each dose less its prediction, and the variance of that, with the rate learnt on the way."""
+def _rates_beforehand(law: Law, nest: Nest, filtered: Filtered) -> tuple[Floats, Floats, Floats]:
+    """Each path's rate from earlier paths alone: its mean, and a normal law that stands for it."""
     # Each trial gets its own point of linearisation: with a shared one, a curve could gain
     # likelihood merely by rescaling the rates.
     rates = settle_rates(law, nest, filtered)
-    evidence = rate_evidence(law, filtered, rates.log_mean, rates.mean)
+    own = rates.mean
+    evidence = rate_evidence(law, filtered, rates.log_mean, own)
     mean, variance = nest.expect(law, evidence, law.variance(Slot.CYCLE_SD), earlier_only=True)
-    rate = rates.mean * (1 + law.mean(Slot.LOG_RATE) + mean - rates.log_mean)
-    variance = variance * rates.mean**2
-    miss, spread = np.empty((2, *filtered.dose.shape))
+    mean += law.mean(Slot.LOG_RATE)
+    blind = np.exp(mean[0] + np.minimum(variance[0], 2) / 2)
+    return blind, own * (1 + mean - rates.log_mean), variance * own**2
+
+
+def _misses(pack: Pack, filtered: Filtered, rate: Floats, leeway: Floats) -> tuple[Floats, Floats]:
+    """By row and trial: dose less prediction, and its variance, with the rate learnt on the way."""
+    state = rows_first(rate.shape, rate, leeway)
+    miss, spread, loadings = filtered.surprise.T, filtered.variance.T, filtered.loading.T
+    miss, spread, is_used = miss.copy(), spread.copy(), pack.is_used[:, None]
     for step in pack.steps:
-        running, loading = step.stop - step.start, filtered.loading[:, step]
-        rate, variance = rate[:, :running], variance[:, :running]
-        shared = variance * loading
-        miss[:, step] = filtered.surprise[:, step] - rate * loading
-        spread[:, step] = filtered.variance[:, step] + shared * loading
-        gain = shared * pack.is_used[step] / spread[:, step]
-        rate, variance = rate + gain * miss[:, step], variance - gain * shared
+        (rate, leeway), loading = state[:, : step.stop - step.start], loadings[step]
+        shared = leeway * loading
+        miss[step] -= rate * loading
+        spread[step] += shared * loading
+        gain = shared / spread[step] * is_used[step]
+        rate += gain * miss[step]
+        leeway -= gain * shared
     return miss, spread

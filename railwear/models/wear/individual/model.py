@@ -25,7 +25,8 @@ from railwear.models.wear.individual.prior import (
 from railwear.models.wear.individual.records import Paths, Start, WearRecords, to_paths
 from railwear.models.wear.individual.slips import screen
 
-_PILOT_READINGS = 3_000
+_PILOT_READINGS = 2_000
+_HOPELESS = 25.0  # log evidence by which a curve may trail after the first fit and still be kept
 _LONGEST_PATH = 40
 _LEAST_READINGS = 2
 
@@ -131,15 +132,39 @@ def fit_individual(
     unit = usage_unit(paths)
     pilot = _sample(paths, unit, min(_PILOT_READINGS, most_readings))
     prior = choose_prior(pilot, unit)
-    pilot = without_nominal_starts(pilot, prior)
-    prior, estimate, pilot = _choose_curve(prior, pilot)
+    prior, estimate, pilot = _choose_curve(prior, without_nominal_starts(pilot, prior))
     pack = pilot
     if np.isfinite(paths.level).sum() > len(pilot.rows):
         pack = without_nominal_starts(_sample(paths, unit, most_readings), prior)
-    pack = _screened(prior, estimate.values, pack)
-    estimate = refine(prior, pack, estimate.values, 4, True)
+    screened = _screened(prior, estimate.values, pack)
+    if pack is not pilot or estimate.is_unsettled or not screened.has_marks_of(pilot):
+        estimate = refine(prior, screened, estimate.values, 4, True)
+    return _conclude(prior, estimate, screened, pilot, (new, limit))
 
-    law = Law(prior.frame, estimate.values[None])
+
+def refit(model: IndividualModel, records: WearRecords, most_readings: int) -> IndividualModel:
+    """Fit other records of the same fleet at a third of the cost, by starting where `model` ended.
+
+    Every parameter is estimated afresh. Only the records' scales are kept, and the choice between
+    a curve by age and one by level.
+    """
+    old = model._forecaster
+    prior, paths = old.prior, to_paths(records, old.new, old.limit)
+    pack = without_nominal_starts(_sample(paths, prior.frame.unit, most_readings), prior)
+    pack = _screened(prior, model._estimate.values, pack)
+    estimate = refine(prior, pack, model._estimate.values, 10, True)
+    pilot = pack
+    if len(pack.rows) > 2 * _PILOT_READINGS:
+        pilot = pack.select(
+            np.isin(pack.paths, sample_paths(paths, _PILOT_READINGS, _LONGEST_PATH))
+        )[0]
+    return _conclude(prior, estimate, pack, pilot, (old.new, old.limit))
+
+
+def _conclude(
+    prior: Prior, estimate: Estimate, pack: Pack, pilot: Pack, scale: tuple[float, float]
+) -> IndividualModel:
+    law, (new, limit) = Law(prior.frame, estimate.values[None]), scale
     doubt = measure_doubt(prior.frame, estimate, pilot)
     wears = _fleet_wears(law, pack, estimate)
     return IndividualModel(
@@ -176,7 +201,11 @@ def _choose_curve(prior: Prior, pilot: Pack) -> tuple[Prior, Estimate, Pack]:
     fits = [(each, refine(each, pilot, each.gentle, 6, False)) for each in rivals(prior, pilot)]
     prior, best = min(fits, key=lambda fit: fit[1].cost)
     pilot = _screened(prior, best.values, pilot)
-    fits = [(each, refine(each, pilot, rough.values, 8, True)) for each, rough in fits]
+    fits = [
+        (each, refine(each, pilot, rough.values, 8, True))
+        for each, rough in fits
+        if rough.cost < best.cost + _HOPELESS + rough.last_step
+    ]
     return *min(fits, key=lambda fit: fit[1].cost), pilot
 
 

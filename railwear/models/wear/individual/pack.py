@@ -71,6 +71,10 @@ class Pack:
         none = np.zeros(len(self.rows), dtype=bool)
         return replace(self, is_slip=none, is_jump=none, is_swerve=none)
 
+    def has_marks_of(self, other: "Pack") -> bool:
+        marks = ("is_slip", "is_jump", "is_swerve")
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in marks)
+
     def select(self, is_kept: Bools) -> tuple["Pack", Ints]:
         """Some of the paths, and the places of their rows in this pack."""
         rows = np.flatnonzero(is_kept[self.path])

@@ -72,7 +72,9 @@ def choose_prior(pack: Pack, unit: float) -> Prior:
         mean[slot], sd[slot] = law
     sd[SHAPES] = _SHAPE_SD
     sd[_unseen(pack)] = 0.0
-    if np.quantile(pack.level[pack.is_reading], 0.9) - origin < 2.5 * spread:
+    is_faint = np.quantile(pack.level[pack.is_reading], 0.9) - origin < 2.5 * spread
+    # A sharp curve inflates the spread too, but then the readings still rise one after another.
+    if is_faint and np.sign(growth).sum() < max(0.6 * len(growth), 2 * np.sqrt(len(growth))):
         sd[SHAPES] = sd[Slot.LOG_RUN_IN] = 0.0  # wear hardly stands out of the noise
     gentle = mean.copy()
     gentle[[Slot.GAUGE_SD, Slot.NEW_SD, Slot.RESTORED_SD]] = np.log([spread, 0.05, 0.08])

@@ -136,16 +136,3 @@ def improve_guess(law: Law, pack: Pack, nest: Nest, free_strangers: bool = False
     guess = fleet_guess(law, pack)
     rates = settle_rates(law, nest, run_filter(law, pack, guess), free_strangers)
     return Guess(rates.mean[0], guess.age)
-
-
-def blind_guess(law: Law, pack: Pack, nest: Nest) -> Guess:
-    """Each path's rate as earlier paths suggest it, for a law with one trial.
-
-    A fit needs this: if a path's own readings set its scatter, wide scatter would seem likelier.
-    """
-    guess = fleet_guess(law, pack)
-    filtered = run_filter(law, pack, guess)
-    rates = settle_rates(law, nest, filtered)
-    evidence = rate_evidence(law, filtered, rates.log_mean, rates.mean)
-    mean, variance = nest.expect(law, evidence, law.variance(Slot.CYCLE_SD), earlier_only=True)
-    return Guess((law.rate * np.exp(mean + np.minimum(variance, 2) / 2))[0], guess.age)

@@ -13,6 +13,7 @@ import numpy as np
 
 from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.individual.kalman import (
+    Filtered,
     Guess,
     clock_ticks,
     fleet_guess,
@@ -21,10 +22,12 @@ from railwear.models.wear.individual.kalman import (
 )
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack
+from railwear.models.wear.individual.records import Start
 
 # Squared standard scores that a slip, a jump and a change of rate must pass.
 _HURDLES = np.array([[15.0], [21.0], [19.0]])
 _ROUNDS = 8
+_TAIL = 3.5  # standard deviations of the log rate within which a part is nothing unusual
 _LEAST_SLIP = 0.004  # of the wear allowance: a gauge's spread is taken as no less than this
 
 
@@ -32,14 +35,18 @@ def screen(law: Law, pack: Pack) -> Pack:
     """Mark slips, jumps and changes of rate, for a law with one trial."""
     law, pack = _with_coarse_gauge(law), pack.cleared()
     marks = np.zeros((3, len(pack.rows)), dtype=bool)
-    is_odd = _best(_evidence(law, pack, fleet_guess(law, pack)), pack)[2]
+    guess = fleet_guess(law, pack)
+    filtered = _filter(law, pack, guess)
+    is_odd = _best(_evidence(law, pack, guess, filtered), pack)[2]
+    marks[:2] = _lone_and_low(law, pack, filtered) & ~is_odd[pack.path]
     odd, rows = pack, np.arange(len(pack.rows))
     for _ in range(_ROUNDS + len(pack.steps) // 25):
         if not is_odd.any():
             break
         odd, kept = odd.select(is_odd)
         rows = rows[kept]
-        kind, row, is_odd = _best(_evidence(law, odd, _own_guess(law, odd)), odd)
+        guess = _own_guess(law, odd)
+        kind, row, is_odd = _best(_evidence(law, odd, guess, _filter(law, odd, guess)), odd)
         marks[kind, rows[row]] = True
         odd = replace(odd, is_slip=marks[0, rows], is_jump=marks[1, rows], is_swerve=marks[2, rows])
     # A rate that differs from the very start is the path's own rate, not a change.
@@ -57,7 +64,7 @@ def _with_coarse_gauge(law: Law) -> Law:
 
 
 def _own_guess(law: Law, pack: Pack) -> Guess:
-    """Judge a fast path by its own pace: the lower median over its gaps, which one slip cannot raise."""
+    """Judge a fast path by the lower median of its gaps' rates, which one slip cannot raise."""
     guess = fleet_guess(law, pack)
     dose = law.dose(pack.level)[0]
     gain, tick = since_previous(dose, pack), clock_ticks(law, pack, guess)[0]
@@ -73,18 +80,55 @@ def _own_guess(law: Law, pack: Pack) -> Guess:
     return Guess(np.maximum(rate, guess.rate), guess.age)
 
 
-def _evidence(law: Law, pack: Pack, guess: Guess) -> Floats:
+def _filter(law: Law, pack: Pack, guess: Guess) -> Filtered:
+    """Filter with a normal law for the rate that reaches as far as the lognormal's upper tail."""
+    reach = np.expm1(_TAIL * np.sqrt(np.minimum(law.log_rate_variance, 1))) / _TAIL
+    return run_filter(law, pack, guess, (guess.rate * np.maximum(reach, 0.3)) ** 2)
+
+
+def _lone_and_low(law: Law, pack: Pack, filtered: Filtered) -> Bools:
+    """Slips and jumps among paths with one reading, where it shows less wear than any part has.
+
+    The normal law of `_filter` lets such a reading pass as a part that never wears. It is a slip,
+    unless a usual part would be worn out by that age: then a renewal was missed.
+    """
+    has_run = pack.is_used & (filtered.tick[0] > 0) & (pack.start != Start.UNKNOWN)[pack.path]
+    is_lone = np.bincount(pack.path[has_run], minlength=len(pack.paths)) == 1
+    rows = np.flatnonzero(has_run & is_lone[pack.path] & (pack.rank == pack.used[pack.path]))
+    worn = law.rate * law.clock(pack.age[pack.path[rows]] + pack.elapsed[rows])
+    start, variance = law.start(pack.start[pack.path[rows]])
+    least = worn * np.exp(-_TAIL * np.sqrt(law.log_rate_variance))
+    variance += law.gauge_variance * filtered.slope[:, rows] ** 2
+    variance += law.variance(Slot.SCATTER_SD) * least
+    is_low = filtered.dose[:, rows] < start + least - 3 * np.sqrt(variance)
+    is_overdue = start + worn > law.dose(np.array([0.9]))
+    marks = np.zeros((2, len(pack.rows)), dtype=bool)
+    marks[:, rows] = is_low & np.vstack([~is_overdue, is_overdue])
+    return marks
+
+
+def _evidence(law: Law, pack: Pack, guess: Guess, filtered: Filtered) -> Floats:
     """By explanation and row: its squared standard score, less its hurdle."""
-    # A normal law for the rate that reaches as far as the lognormal one's upper tail.
-    reach = np.expm1(3.5 * np.sqrt(np.minimum(law.log_rate_variance, 1))) / 3.5
-    filtered = run_filter(law, pack, guess, (guess.rate * np.maximum(reach, 0.3)) ** 2)
     weight = pack.is_used / filtered.variance[0]
     pull = weight * (filtered.surprise - filtered.loading * guess.rate[pack.path])[0]
     scores, precisions = _smooth(pack, pull, weight, filtered.gain[:, 0], filtered.tick[0])
     evidence = scores**2 / np.maximum(precisions, 1e-12) - _HURDLES
     is_borne_out = pack.is_used & (pack.rank < pack.used[pack.path])
+    rows = np.flatnonzero((evidence[0] > 0) & (scores[0] > 0) & ~is_borne_out)
+    worn = filtered.tick[0, rows] * guess.rate[pack.path[rows]]
+    evidence[0, rows] -= _allowance_for_spurts(law, worn, precisions[0, rows])
     is_open = np.stack([pack.is_used, is_borne_out & ~pack.is_jump, is_borne_out & ~pack.is_swerve])
     return np.where(is_open, evidence, -1.0)
+
+
+def _allowance_for_spurts(law: Law, worn: Floats, precision: Floats) -> Floats:
+    """How much higher the hurdle is for a last reading that shows more wear than was expected.
+
+    Wear only grows, so its scatter is skewed like a gamma law's (Cornish and Fisher's expansion).
+    """
+    skew = 2 * law.variance(Slot.SCATTER_SD).item() ** 2 * worn * precision**1.5
+    hurdle = _HURDLES[0]
+    return np.asarray((np.sqrt(hurdle) + np.minimum(skew, 1) * (hurdle - 1) / 6) ** 2 - hurdle)
 
 
 def _smooth(
