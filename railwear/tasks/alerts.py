@@ -7,8 +7,10 @@ from railwear.analysis.alerts.fleet import FleetViews, find_differences, find_on
 from railwear.analysis.alerts.idle import idle_rules
 from railwear.analysis.alerts.lifecycle import advance, ranked
 from railwear.analysis.alerts.outbox import next_outbox
-from railwear.analysis.alerts.parts import COLUMNS, PartViews, find_on_parts
+from railwear.analysis.alerts.parts import PartViews, find_on_parts
 from railwear.analysis.alerts.tables import as_alerts, as_findings
+from railwear.config.alerts import FLEET_CONDITIONS
+from railwear.config.settings import Settings
 from railwear.tasks.run import Run
 from railwear.warehouse import alerts as stored
 from railwear.warehouse import runs
@@ -20,51 +22,62 @@ def raise_alerts(run: Run) -> None:
     """The store changes only on publishing. A look back starts from no alerts and keeps none."""
     store, rules = run.store, run.settings.alerts
     if run.is_look_back:
-        alerts = advance(as_alerts(), _findings(run, as_alerts()), rules, run.as_of)
-        run.add({"alerts": ranked(alerts)})
+        _show(run, advance(as_alerts(), _findings(run, as_alerts()), rules, run.as_of))
         return
     standing = as_alerts(stored.standing(store))
-    findings = as_findings(_findings(run, standing), _health(run))
-    taken, unsure = stored.states(store).index.tolist(), _faulty_components(run)
+    warnings = run.read("warnings", ["kind", "component", "message"])
+    findings = as_findings(_findings(run, standing), _health(run, warnings))
+    taken, unsure = stored.states(store).index.tolist(), _faulty(warnings, run.settings)
     alerts = advance(standing, findings, rules, run.as_of, taken_ids=taken, unsure_of=unsure)
     outbox = next_outbox(stored.outbox(store), alerts, rules)
     run.on_publish.append(lambda: stored.save(store, alerts, outbox))
-    run.add({"alerts": ranked(as_alerts(alerts, stored.latest_resolved(store, _RESOLVED_SHOWN)))})
-    _remark(run, alerts[alerts["state"] != "resolved"], standing, len(alerts))
+    _show(run, as_alerts(alerts, stored.latest_resolved(store, _RESOLVED_SHOWN)))
+    _remark(run, alerts, standing)
+
+
+def _show(run: Run, alerts: pd.DataFrame) -> None:
+    if len(alerts):
+        run.add({"alerts": ranked(alerts)})
 
 
 def _findings(run: Run, standing: pd.DataFrame) -> pd.DataFrame:
-    parts = PartViews(**{view: run.read(view, columns) for view, columns in COLUMNS.items()})
-    fleet = FleetViews(run.read("wear_resource"), run.read("indicators"), run.read("studies"))
-    run.add(idle_rules(run.settings.alerts, parts.forecasts, fleet.indicators, parts.parts))
-    return as_findings(
-        find_on_parts(parts, run.settings, standing, run.as_of),
-        find_on_fleets(fleet, run.settings),
-        find_differences(run.read("differences"), standing),
-    )
+    """Each view is read only if some rule needs it."""
+    settings, found = run.settings, []
+    parts = PartViews(run.read)
+    parameters = [p for each in settings.components.values() for p in each.parameters.values()]
+    if parameters:
+        found.append(find_on_parts(parts, settings, standing, run.as_of))
+    if any(rule.given(*FLEET_CONDITIONS) for rule in settings.alerts):
+        fleet = FleetViews(run.read("wear_resource"), run.read("indicators"), run.read("studies"))
+        found.append(find_on_fleets(fleet, settings))
+    if any(each.max_difference.model_fields_set for each in parameters):
+        found.append(find_differences(run.read("differences"), standing))
+    if idle := idle_rules(settings.alerts, parts):
+        run.add(idle)
+    return as_findings(*found)
 
 
-def _health(run: Run) -> pd.DataFrame:
-    files = run.read("files")
+def _health(run: Run, warnings: pd.DataFrame) -> pd.DataFrame:
+    files = run.read("files", health.FILE_COLUMNS)
     return as_findings(
-        health.find_refusals(files, run.read("warnings", ["kind", "message"])),
+        health.find_refusals(files, warnings),
         health.find_silences(files, runs.all_runs(run.store), run.settings.alerts, run.as_of),
     )
 
 
-def _faulty_components(run: Run) -> list[str]:
-    """Those whose figures may be missing through a fault. One that names none may touch any."""
-    warnings, settings = run.read("warnings", ["kind", "component"]), run.settings
+def _faulty(warnings: pd.DataFrame, settings: Settings) -> list[str]:
+    """Subjects whose figures a fault may have touched. One that names none may touch any."""
     named = warnings.loc[warnings["kind"] == "internal_error", "component"]
     if named.empty:
         return []
-    return [*(settings.components if named.hasnans else named), *settings.systems]
+    every = [*settings.components, *settings.studies]
+    return [*(every if named.hasnans else named), *settings.systems]
 
 
-def _remark(run: Run, standing: pd.DataFrame, before: pd.DataFrame, judged: int) -> None:
-    if judged:
-        new = (~standing["alert_id"].isin(before["alert_id"])).sum()
+def _remark(run: Run, alerts: pd.DataFrame, before: pd.DataFrame) -> None:
+    if len(alerts):
+        states, new = alerts["state"].value_counts(), len(alerts) - len(before)
         run.remarks.append(
-            f"Alerts: {(standing['state'] == 'open').sum():,} open ({new:,} new), "
-            f"{judged - len(standing):,} resolved. `railwear alerts` lists them."
+            f"Alerts: {states.get('open', 0):,} open ({new:,} new), "
+            f"{states.get('resolved', 0):,} resolved. `railwear alerts` lists them."
         )

@@ -15,14 +15,21 @@ from railwear.config.depot import Depot
 from railwear.config.settings import Settings
 from railwear.tasks.alert_list import write_list
 from railwear.tasks.run import Run
-from railwear.tasks.sending import send
+from railwear.tasks.sending import lacking_variable, send
 from railwear.warehouse import alerts as stored
 from railwear.warehouse.store import Store
 
 
 def notify(run: Run) -> None:
     if not run.is_look_back:
-        run.problems += _deliver(run.settings, run.store)
+        problems = _deliver(run.settings, run.store)
+        run.problems += problems.values()
+        # Said on a quiet night too, so that it is put right before an alert depends on it.
+        run.remarks += [
+            f"No alert can be sent to {place}: {fault}."
+            for destination, (url, place) in _destinations(run.settings).items()
+            if destination not in problems and (fault := lacking_variable(url))
+        ]
         write_list(run.depot, run.store)
 
 
@@ -35,15 +42,16 @@ def _destinations(settings: Settings) -> dict[str, tuple[SecretStr, str]]:
     return found
 
 
-def _deliver(settings: Settings, store: Store) -> list[str]:
+def _deliver(settings: Settings, store: Store) -> dict[str, str]:
     """Send each destination what it is owed. Returns a line for each that was not reached."""
-    pending, problems = stored.pending(store), []
+    pending = stored.pending(store)
+    problems: dict[str, str] = {}
     for destination, (url, place) in _destinations(settings).items():
         owed = pending[pending["destination"] == destination]
         if owed.empty:
             continue
         if fault := send(url, as_alerts(owed), settings.title):
-            problems.append(
+            problems[destination] = (
                 f"Alerts undelivered to {place} ({owed['topic'].nunique():,}): {fault}. "
                 "The next run tries again."
             )

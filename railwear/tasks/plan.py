@@ -22,7 +22,9 @@ def plan(run: Run) -> None:
     dates = digest("dates", _sources(run, "remaining", "lives", "usage"))
     if not run.reuse(dates):
         _compute(run, dates, "The due dates", _due_dates, _without_dates)
-    months = digest("workload", dates, _sources(run, "life_fits"), run.as_of)
+    months = digest(
+        "workload", dates, _sources(run, "life_fits"), run.as_of, run.settings.confidence
+    )
     if not run.reuse(months):
         _compute(run, months, "The workload", _workload, lambda _: {})
 

@@ -13,14 +13,24 @@ from railwear.analysis.alerts.digests import compose
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 _KINDS = {"critical": "failure", "warning": "warning", "resolved": "success"}
 _PATIENCE = 60
+_ROOMY_SCHEMES, _AMPLE_ROOM = ("mailto", "json", "xml", "form"), 250_000
+_SHARE_OF_ROOM = 0.8
+"""A chat's limit on length also counts the escapes that Apprise adds."""
+
+
+def lacking_variable(url: SecretStr) -> str | None:
+    """Why the URL cannot be completed from the environment, with the fix."""
+    for name in _VARIABLE.findall(url.get_secret_value()):
+        if not os.environ.get(name):
+            return f"the environment variable {name} is not set. Set it where railwear runs"
+    return None
 
 
 def send(url: SecretStr, alerts: pd.DataFrame, depot_title: str) -> str | None:
     """Returns why the digest was not delivered, with the fix, or None if it was."""
-    written = url.get_secret_value()
-    if unset := [name for name in _VARIABLE.findall(written) if not os.environ.get(name)]:
-        return f"the environment variable {unset[0]} is not set. Set it for the process that runs"
-    address = _VARIABLE.sub(lambda match: os.environ[match[1]], written).strip()
+    if fault := lacking_variable(url):
+        return fault
+    address = _VARIABLE.sub(lambda match: os.environ[match[1]], url.get_secret_value()).strip()
     try:
         return _deliver(address, alerts, depot_title)
     except Exception as error:  # Its text may hold the URL.
@@ -28,9 +38,9 @@ def send(url: SecretStr, alerts: pd.DataFrame, depot_title: str) -> str | None:
 
 
 def _deliver(address: str, alerts: pd.DataFrame, depot_title: str) -> str | None:
-    # Apprise's log lines name hosts and users, and at some levels passwords.
-    log = logging.getLogger("apprise")
-    log.propagate, log.handlers = False, [logging.NullHandler()]
+    # Their log lines name hosts, users and the tokens in a path.
+    for log in map(logging.getLogger, ("apprise", "urllib3")):
+        log.propagate, log.handlers = False, [logging.NullHandler()]
     import apprise  # Slow to import, and most nights have nothing to send.
 
     asset = apprise.AppriseAsset(app_id="railwear", app_desc="railwear", async_mode=False)
@@ -38,7 +48,9 @@ def _deliver(address: str, alerts: pd.DataFrame, depot_title: str) -> str | None
     if not courier.add(address):
         return "Apprise does not understand the URL. Correct it"
     services = list(courier)
-    digest = compose(alerts, depot_title, min(service.body_maxlen for service in services))
+    room = int(_SHARE_OF_ROOM * min(service.body_maxlen for service in services))
+    is_roomy = len(services) == 1 and address.lower().startswith(_ROOMY_SCHEMES)
+    digest = compose(alerts, depot_title, _AMPLE_ROOM if is_roomy else room)
     result = courier.notify(
         title=digest.title,
         body=digest.body,

@@ -38,6 +38,8 @@ def save(store: Store, alerts: pd.DataFrame, new_outbox: pd.DataFrame) -> None:
     store.execute(f"DELETE FROM alerts WHERE {_STANDS}")
     store.execute("DELETE FROM outbox")
     for table, rows in (("alerts", alerts), ("outbox", new_outbox)):
+        if rows.empty:
+            continue
         store.connection.register("incoming", pyarrow.Table.from_pandas(rows, preserve_index=False))
         store.execute(f"INSERT INTO {table} BY NAME FROM incoming")
         store.connection.unregister("incoming")
@@ -53,7 +55,8 @@ def pending(store: Store) -> pd.DataFrame:
 
 def mark_delivered(store: Store, destination: str) -> None:
     store.execute(
-        "UPDATE outbox SET status = 'delivered' WHERE destination = ? AND status = 'pending'",
+        "UPDATE outbox SET status = 'delivered', was_sent = true "
+        "WHERE destination = ? AND status = 'pending'",
         [destination],
     )
 

@@ -49,7 +49,7 @@ def usage_table(meters, days, component="wheel"):
     )
 
 
-def remaining_table(vehicle, median, sd=0.0, cycle=np.nan, cycle_sd=0.0, **columns):
+def remaining_table(vehicle, median, /, sd=0.0, cycle=np.nan, cycle_sd=0.0, **columns):
     """Forecasts with lognormal laws, for one part on each of these vehicles."""
     rows = {"vehicle": [f"V{number}" for number in vehicle], "part_id": np.arange(len(vehicle))}
     rows |= {"component": "wheel", "vehicle_class": "all", "depot": "all", "part": None}

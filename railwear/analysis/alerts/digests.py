@@ -2,14 +2,25 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from railwear.analysis.alerts.lifecycle import ranked
 
-_MOST_LINES, _LONGEST_LINE = 200, 1000
-_BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
-_MENTIONS = re.compile(r"(@(?=(?:everyone|here|channel|all|room)\b)|<(?=[!@#]))", re.IGNORECASE)
+_LONGEST_LINE = 1000
+_BREAKS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
+_LIVE_SIGNS = re.compile(
+    r"(@(?=(?:everyone|here|channel|all|room)\b)|(?<!\w)@(?=\w)|<(?=[!@#])|\](?=\())", re.IGNORECASE
+)
+_NOUNS = {"critical": "critical alert", "warning": "warning"}
+_RESOLUTIONS = {
+    "renewed": "reprofiled or replaced",
+    "gone": "no longer in service",
+    "cleared": "no longer so",
+    "rule_removed": "its rule was removed",
+}
+_HOW_TO_ACKNOWLEDGE = "To acknowledge an alert: railwear alerts --ack ID"
 
 
 @dataclass(frozen=True)
@@ -21,8 +32,8 @@ class Digest:
 
 
 def as_text(words: str) -> str:
-    """Users' words can neither begin a line of their own nor call a whole chat room."""
-    return _MENTIONS.sub("\\1\u200b", _BREAKS.sub(" ", words))[:_LONGEST_LINE]
+    """Users' words cannot begin a line of their own, call people in a chat or disguise a link."""
+    return _LIVE_SIGNS.sub("\\1\u200b", _BREAKS.sub(" ", words))
 
 
 def compose(alerts: pd.DataFrame, depot_title: str, room: int) -> Digest:
@@ -31,20 +42,30 @@ def compose(alerts: pd.DataFrame, depot_title: str, room: int) -> Digest:
     is_resolved = alerts["state"] == "resolved"
     is_repeat = alerts["is_superseded"] | (is_resolved & alerts.duplicated(["topic", "state"]))
     alerts = alerts.assign(label=alerts["severity"].mask(is_resolved, "resolved"))[~is_repeat]
-    counts = alerts["label"].value_counts().reindex(["critical", "warning", "resolved"]).dropna()
-    tally = ", ".join(f"{count:,.0f} {label}" for label, count in counts.items())
+    counts = alerts["label"].value_counts().reindex([*_NOUNS, "resolved"]).dropna()
+    title = as_text(f"{depot_title}: {', '.join(_tally(*each) for each in counts.items())}")
+    closing = [] if is_resolved.all() else [_HOW_TO_ACKNOWLEDGE]
     lines: list[str] = []
-    room -= len(_rest(len(alerts)))
-    for row in alerts.head(_MOST_LINES).itertuples():
-        said = f"({row.resolution}) was: {row.message}" if row.label == "resolved" else row.message
-        line = as_text(f"{row.label.upper()} {said} [{row.rule}, {row.alert_id}]")
-        room -= len(line) + 1
+    room -= len("\n\n".join([title, _rest(len(alerts)), *closing]))
+    for row in alerts.itertuples():
+        line = _line(row)
+        room -= len(line) + 2
         if lines and room < 0:
+            lines.append(_rest(len(alerts) - len(lines)))
             break
         lines.append(line)
-    if len(lines) < len(alerts):
-        lines.append(_rest(len(alerts) - len(lines)))
-    return Digest(as_text(f"{depot_title}: {tally}"), "\n".join(lines), str(counts.index[0]))
+    return Digest(title, "\n\n".join([*lines, *closing]), str(counts.index[0]))
+
+
+def _tally(label: str, count: float) -> str:
+    return f"{count:,.0f} {_NOUNS.get(label, label)}" + "s" * (label in _NOUNS and count > 1)
+
+
+def _line(row: Any) -> str:
+    lead = f"{row.label.upper()}:"
+    if row.label == "resolved":
+        lead = f"RESOLVED ({_RESOLUTIONS[row.resolution]}). The alert was:"
+    return as_text(f"{lead} {row.message[:_LONGEST_LINE]} [{row.rule}, ID {row.alert_id}]")
 
 
 def _rest(count: int) -> str:

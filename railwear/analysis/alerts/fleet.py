@@ -80,6 +80,8 @@ def _judge(rule: AlertRule, rows: pd.DataFrame, figure: str, *, is_rate: bool) -
 
 
 def find_differences(differences: pd.DataFrame, standing: pd.DataFrame) -> pd.DataFrame:
+    if differences.empty:
+        return as_findings()
     alerted = standing.loc[standing["rule"] == DIFFERENCE, "vehicle"]
     rows = differences[differences["is_over_limit"] | differences["vehicle"].isin(alerted)]
     place = rows["scope"].astype("str") + " " + rows["number"].astype("Int64").astype("str")

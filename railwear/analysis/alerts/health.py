@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from itertools import pairwise
 
 import pandas as pd
 
@@ -9,11 +10,14 @@ from railwear.analysis.alerts.tables import Level, Verdict, as_findings, topic
 from railwear.analysis.studies import REFUSED_FILE
 from railwear.config.alerts import FEED_QUIET, FILE_REFUSED, RUN_FAILED, AlertRule
 
+FILE_COLUMNS = ["file", "feed", "status", "message", "in_inbox", "rows_accepted", "seen_in_run"]
 _FEWEST_DELIVERIES, _PAUSE_FACTOR, _SHORTEST_SILENCE = 5, 3, 14
 
 
 def _fired(rule: str, messages: dict[str, str], level: Level = Level.WARNING) -> pd.DataFrame:
     """A finding for each subject that has a message."""
+    if not messages:
+        return as_findings()
     rows = pd.DataFrame({"subject": list(messages), "message": list(messages.values())})
     return as_findings(
         rows.assign(
@@ -43,27 +47,29 @@ def find_silences(
     files: pd.DataFrame, runs: pd.DataFrame, rules: Sequence[AlertRule], as_of: dt.date
 ) -> pd.DataFrame:
     """Feeds that have brought no new rows for too long, counted in the runs' as-of dates."""
-    day_of_run = runs.set_index("run_id")["as_of"].cummax()
-    fresh = files[files["rows_accepted"] > 0]
+    day_of_run = dict(zip(runs["run_id"], runs["as_of"].cummax().dt.date, strict=True))
     timed = [rule for rule in rules if rule.quiet_days]
-    feeds = {*fresh["feed"], *(rule.feed for rule in timed if rule.feed)}
+    deliveries: dict[str, set[dt.date]] = {rule.feed: set() for rule in timed if rule.feed}
+    fresh = files.loc[files["rows_accepted"] > 0, ["feed", "seen_in_run"]].drop_duplicates()
+    for feed, run_id in zip(fresh["feed"], fresh["seen_in_run"], strict=True):
+        deliveries.setdefault(feed, set()).add(day_of_run[run_id])
     messages = {}
-    for feed in sorted(feeds):
-        days = fresh.loc[fresh["feed"] == feed, "seen_in_run"].map(day_of_run).drop_duplicates()
-        since = days.max() if len(days) else day_of_run.min()
-        silence = (pd.Timestamp(as_of) - since).days
-        if silence > _allowed_silence(feed, days.sort_values(), timed):
+    for feed, days in deliveries.items():
+        since = max(days, default=min(day_of_run.values()))
+        silence = (as_of - since).days
+        if silence > _allowed_silence(feed, sorted(days), timed):
             messages[feed] = (
                 f"The feed {feed} has gone quiet: no new rows for {silence} days, since "
-                f"{since.date()}. Check whatever puts its files in the inbox."
+                f"{since}. Check whatever puts its files in the inbox."
             )
     return _fired(FEED_QUIET, messages)
 
 
-def _allowed_silence(feed: str, days: pd.Series, rules: Sequence[AlertRule]) -> float:
+def _allowed_silence(feed: str, days: list[dt.date], rules: Sequence[AlertRule]) -> float:
     for wanted in (feed, None):
         if given := [rule.quiet_days for rule in rules if rule.feed == wanted and rule.quiet_days]:
             return min(given)
     if len(days) < _FEWEST_DELIVERIES:
         return float("inf")
-    return float(max(_PAUSE_FACTOR * days.diff().max().days, _SHORTEST_SILENCE))
+    longest = max((later - earlier).days for earlier, later in pairwise(days))
+    return max(_PAUSE_FACTOR * longest, _SHORTEST_SILENCE)

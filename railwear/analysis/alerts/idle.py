@@ -4,33 +4,35 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from railwear.analysis.alerts.parts import PartViews
 from railwear.analysis.alerts.tables import in_scope
 from railwear.config.alerts import AlertRule
 from railwear.schemas.fields import Results
 
 
-def idle_rules(
-    rules: Sequence[AlertRule],
-    forecasts: pd.DataFrame,
-    indicators: pd.DataFrame,
-    parts: pd.DataFrame,
-) -> Results:
-    known = {
-        "depot": {*parts["depot"].unique()},
-        "vehicle_class": {*parts["vehicle_class"].unique(), *indicators["vehicle_class"].unique()},
-    }
-    faults = [(rule, _fault(rule, forecasts, known)) for rule in rules]
-    messages = [f"The alert rule '{rule.name}' cannot fire: {why}" for rule, why in faults if why]
-    return {"warnings": pd.DataFrame({"kind": "idle_rule", "message": messages})}
+def idle_rules(rules: Sequence[AlertRule], views: PartViews) -> Results:
+    messages = [
+        f"The alert rule '{rule.name}' cannot fire: {why}"
+        for rule in rules
+        if (why := _unknown_name(rule, views) or _lack_of_dates(rule, views))
+    ]
+    return (
+        {"warnings": pd.DataFrame({"kind": "idle_rule", "message": messages})} if messages else {}
+    )
 
 
-def _fault(rule: AlertRule, forecasts: pd.DataFrame, known: dict[str, set[str]]) -> str | None:
-    for key, names in known.items():
-        if names and (name := getattr(rule, key)) is not None and name not in names:
+def _unknown_name(rule: AlertRule, views: PartViews) -> str | None:
+    for key in rule.given("depot", "vehicle_class"):
+        names = {*views.parts[key].dropna().unique(), *views.read("lives", [key])[key].unique()}
+        if names and (name := getattr(rule, key)) not in names:
             listed = ", ".join(sorted(map(str, names))[:10])
             return f"no record has the {key} '{name}'. Write one of: {listed}."
+    return None
+
+
+def _lack_of_dates(rule: AlertRule, views: PartViews) -> str | None:
     if rule.due_within_days and not rule.remaining_below:
-        watched = forecasts[in_scope(rule, forecasts)]
+        watched = views.forecasts[["remaining_p10", "due_p10"]][in_scope(rule, views.forecasts)]
         if watched["remaining_p10"].notna().any() and watched["due_p10"].isna().all():
             return "none of its parts has a due date. Use `remaining_below`, or add dated meters."
     return None

@@ -8,8 +8,15 @@ import numpy as np
 import pandas as pd
 
 from railwear.analysis.alerts.routing import entry_covers
-from railwear.analysis.alerts.tables import FOUND_COLUMNS, KEY, Level, Verdict, as_alerts
-from railwear.config.alerts import BUILT_IN, HEALTH_RULES, AlertRule
+from railwear.analysis.alerts.tables import (
+    FOUND_COLUMNS,
+    KEY,
+    Level,
+    Verdict,
+    as_alerts,
+    place_topic,
+)
+from railwear.config.alerts import BUILT_IN, HEALTH_RULES, OVER_LIMIT, AlertRule
 
 _LETTERS = "bcdfghjkmnpqrstvwxz"
 _SIGNS = _LETTERS + "23456789"
@@ -27,35 +34,57 @@ def advance(
 ) -> pd.DataFrame:
     """The alerts that stand after tonight's findings, and those that these resolve.
 
-    An alert with no finding has lost its subject, unless its component is one that a fault has left
-    us `unsure_of`.
+    An alert with no finding has lost its subject. Where a fault has left us `unsure_of` a
+    component, its figures may be missing or from a weaker model, so only a renewal resolves.
     """
-    findings = _decisive(findings, rules)
-    old = _follow_new_serials(standing, findings).reset_index(drop=True)
+    if standing.empty and findings.empty:
+        return as_alerts()
+    findings, day = _decisive(findings, rules), pd.Timestamp(as_of)
+    fired = findings[findings["verdict"] == Verdict.FIRES]
+    if standing.empty:
+        return as_alerts(_open(fired, day, taken_ids))
+    old = _follow_places(standing, findings).reset_index(drop=True)
     new = old[KEY].merge(findings, how="left", on=KEY)
     has_new_terms = old["terms"] != old["rule"].map(_terms(rules)).fillna("")
-    is_renewed = _is_renewed(old, new)
-    is_absent = new["verdict"].isna() & (has_new_terms | ~old["component"].isin(unsure_of))
-    is_clear = (new["verdict"] == Verdict.CLEAR) | (
-        (new["verdict"] == Verdict.NEAR) & has_new_terms
+    resolution = _resolutions(old, new, rules, has_new_terms, unsure_of)
+    stays = resolution == ""
+    speaks = stays & (new["verdict"] >= Verdict.NEAR)
+    is_fresh = ~_keys(fired).isin(_keys(old)[stays])
+    old = _update(old, new, has_new_terms, speaks).assign(resolution=resolution.mask(stays))
+    old = old.assign(
+        state=old["state"].where(stays, "resolved"),
+        resolved_on=old["resolved_on"].where(stays, day),
     )
-    resolutions = {
+    return as_alerts(old, _open(fired[is_fresh], day, taken_ids))
+
+
+def _resolutions(
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    rules: Sequence[AlertRule],
+    has_new_terms: pd.Series,
+    unsure_of: Collection[str],
+) -> pd.Series:
+    """Why each alert is resolved; empty text for one that stays."""
+    is_sure = has_new_terms | ~old["component"].isin(unsure_of)
+    is_absent = is_sure & new["verdict"].isna()
+    has_no_margin = has_new_terms | _was_unfounded(old, new)
+    is_good = (new["verdict"] == Verdict.CLEAR) | ((new["verdict"] == Verdict.NEAR) & has_no_margin)
+    reasons = {
         "rule_removed": ~old["rule"].isin([*BUILT_IN, *(rule.name for rule in rules)]),
-        "renewed": is_renewed,
-        "cleared": is_clear | (is_absent & old["rule"].isin(HEALTH_RULES)),
+        "renewed": _is_renewed(old, new),
+        "cleared": (is_sure & is_good) | (is_absent & old["rule"].isin(HEALTH_RULES)),
         "gone": is_absent,
     }
-    resolution = pd.Series(np.select(list(resolutions.values()), list(resolutions), ""))
-    stays, day = resolution == "", pd.Timestamp(as_of)
-    speaks = stays & (new["verdict"] >= Verdict.NEAR)
-    fired = findings[findings["verdict"] == Verdict.FIRES]
-    is_fresh = ~_keys(fired).isin(_keys(old[stays]))
-    return as_alerts(
-        old[stays & ~speaks],
-        _update(old[speaks], new[speaks], has_new_terms[speaks]),
-        _open(fired[is_fresh], day, taken_ids),
-        old.assign(state="resolved", resolved_on=day, resolution=resolution)[~stays],
-    )
+    return pd.Series(np.select(list(reasons.values()), list(reasons), ""), dtype="str")
+
+
+def _was_unfounded(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
+    """The reading past the limit was a slip or has been corrected, or the limit has changed."""
+    is_corrected = (new["read_on"] == old["read_on"]) & (new["value"] != old["value"])
+    was_slip = old["level"] == Level.DOUBTFUL_OVER_LIMIT
+    is_void = is_corrected | was_slip | (new["limit_value"] != old["limit_value"])
+    return (old["rule"] == OVER_LIMIT) & is_void & ~new["is_doubtful"].eq(True)
 
 
 def _keys(rows: pd.DataFrame) -> pd.Series:
@@ -87,13 +116,17 @@ def _decisive(findings: pd.DataFrame, rules: Sequence[AlertRule]) -> pd.DataFram
     return findings.assign(terms=findings["rule"].map(_terms(rules)).fillna(""))
 
 
-def _follow_new_serials(standing: pd.DataFrame, findings: pd.DataFrame) -> pd.DataFrame:
-    """An alert on a position goes on when the records begin to give that part's serial."""
-    named = findings[
-        findings["place_topic"].notna() & (findings["place_topic"] != findings["topic"])
-    ]
-    named = named[~named["topic"].isin(standing["topic"])].drop_duplicates("place_topic")
-    topics = standing["topic"].map(named.set_index("place_topic")["topic"]).astype("str")
+def _follow_places(standing: pd.DataFrame, findings: pd.DataFrame) -> pd.DataFrame:
+    """An alert whose topic is not found goes to the part that is now in its position.
+
+    So it goes on when the records begin to give that part's serial, or give it to its mate too.
+    """
+    is_lost = standing["vehicle"].notna() & ~standing["topic"].isin(findings["topic"])
+    if not is_lost.any():
+        return standing
+    free = findings[~findings["topic"].isin(standing["topic"])].dropna(subset="place_topic")
+    heirs = free.drop_duplicates("place_topic").set_index("place_topic")["topic"]
+    topics = place_topic(standing).where(is_lost).map(heirs).astype("str")
     return standing.assign(topic=topics.fillna(standing["topic"]))
 
 
@@ -105,15 +138,21 @@ def _is_renewed(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     is_news = new["renewed_on"].notna() & ~(new["renewed_on"] <= old["renewed_on"])
     by_date = is_news & ~(new["renewed_on"] < old["read_on"])
     by_count = (new["cycle"] > old["cycle"]) & (new["read_on"] != old["read_on"])
-    return by_date | (by_count & new["renewed_on"].isna())
+    is_other_part = old["part"].notna() & new["verdict"].notna() & (new["part"] != old["part"])
+    return by_date | (by_count & new["renewed_on"].isna()) | is_other_part
 
 
-def _update(old: pd.DataFrame, new: pd.DataFrame, has_new_terms: pd.Series) -> pd.DataFrame:
+def _update(
+    old: pd.DataFrame, new: pd.DataFrame, has_new_terms: pd.Series, speaks: pd.Series
+) -> pd.DataFrame:
     """Take tonight's figures. The level only rises, and a rise undoes an acknowledgement."""
-    fires = new["verdict"] == Verdict.FIRES
+    fires = speaks & (new["verdict"] == Verdict.FIRES)
     is_worse = fires & (new["level"] > old["level"])
-    is_regraded = is_worse | has_new_terms | (fires & (new["level"] == old["level"]))
-    return old.assign(**new[[*FOUND_COLUMNS, "terms"]]).assign(
+    is_regraded = (speaks & has_new_terms) | (fires & (new["level"] >= old["level"]))
+    taken = [name for name in (*FOUND_COLUMNS, "terms") if name not in ("level", "severity")]
+    both = pd.concat([old[taken], new[taken]], ignore_index=True)
+    figures = both.take(old.index + len(old) * speaks.to_numpy()).reset_index(drop=True)
+    return pd.concat([old.drop(columns=taken), figures], axis=1).assign(
         level=new["level"].where(is_regraded, old["level"]),
         severity=new["severity"].where(is_regraded, old["severity"]),
         state=old["state"].mask(is_worse, "open"),
@@ -122,6 +161,8 @@ def _update(old: pd.DataFrame, new: pd.DataFrame, has_new_terms: pd.Series) -> p
 
 
 def _open(findings: pd.DataFrame, day: pd.Timestamp, taken_ids: Collection[str]) -> pd.DataFrame:
+    if findings.empty:
+        return findings
     findings, taken = findings.sort_values(KEY), set(taken_ids)
     ids = [_new_id(f"{day.date()}\x1e{key}", taken) for key in _keys(findings).tolist()]
     return findings.assign(alert_id=ids, state="open", opened_on=day)

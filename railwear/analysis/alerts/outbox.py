@@ -11,7 +11,7 @@ from railwear.analysis.alerts.tables import Level
 from railwear.config.alerts import AlertRule
 
 _KEY = ["alert_id", "destination"]
-_COLUMNS = [*_KEY, "level", "status"]
+_COLUMNS = [*_KEY, "level", "status", "was_sent"]
 
 
 def next_outbox(
@@ -22,13 +22,16 @@ def next_outbox(
     What is owed follows from the alerts as they are now, so a delivery that comes late says nothing
     stale, and a new destination learns of all that is open.
     """
+    destinations = [destination_of(url) for rule in rules for url in rule.notify or ()]
+    if not destinations:
+        return outbox.head(0)
     known = alerts[["alert_id", "level", "state"]].assign(case=cases(alerts))
     rows = routes(rules, alerts).merge(known, on="alert_id")
     rows = rows.merge(outbox.rename(columns={"level": "told"}), how="left", on=_KEY)
+    rows["was_sent"] = rows["was_sent"].eq(True)
     is_resolved = rows["state"] == "resolved"
-    notices = rows[is_resolved & rows["wants_resolved"] & (rows["status"] == "delivered")]
+    notices = rows[is_resolved & rows["wants_resolved"] & rows["was_sent"]]
     owed = outbox[(outbox["level"] == Level.RESOLVED) & (outbox["status"] == "pending")]
-    destinations = [destination_of(url) for rule in rules for url in rule.notify or ()]
     frames = [
         _for_standing(rows[~is_resolved]),
         notices.assign(level=Level.RESOLVED, status="pending"),

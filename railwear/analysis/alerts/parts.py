@@ -1,59 +1,73 @@
 """What the rules find about single parts."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from railwear.analysis.alerts import wording
-from railwear.analysis.alerts.tables import Level, Verdict, as_findings, in_scope, labelled, topic
+from railwear.analysis.alerts.tables import (
+    Level,
+    Verdict,
+    as_findings,
+    in_scope,
+    labelled,
+    place_topic,
+    topic,
+)
 from railwear.analysis.plan.dates import PART_KEY
 from railwear.config.alerts import OVER_LIMIT, PART_CONDITIONS, AlertRule
 from railwear.config.settings import Settings
 from railwear.models.arrays import Floats, Ints
 
 _OF_PARAMETER = [*PART_KEY, "parameter"]
-_FORECAST = ["remaining_p10", "remaining_p50", "due_p10", "due_p50", "status"]
-COLUMNS = {
-    "parts": [*PART_KEY, "depot", "vehicle", "position", "part", "in_service", "date", "unit"],
-    "cycles": [*PART_KEY, "turning", "start_date"],
-    "latest_readings": [*_OF_PARAMETER, "value", "date", "cycle", "is_doubtful", "is_over_limit"],
-    "forecasts": [*_OF_PARAMETER, "depot", *_FORECAST],
-    "parts_due": [*PART_KEY, "turnings_left"],
-}
+_FORECAST = ["remaining_p10", "remaining_p50", "due_p10", "due_p50", "status", "due_status"]
 _MARGIN = 0.5
 """The least share of its threshold by which a forecast must recover to resolve an alert."""
+_GAUGE_MARGIN = 0.05
+"""The share of the wear allowance by which a later reading must be back inside the limit."""
 
 
-@dataclass(frozen=True)
 class PartViews:
-    """The COLUMNS of these views."""
+    """The columns that the rules need, read when first asked for."""
 
-    parts: pd.DataFrame
-    cycles: pd.DataFrame
-    latest_readings: pd.DataFrame
-    forecasts: pd.DataFrame
-    parts_due: pd.DataFrame
+    def __init__(self, read: Callable[[str, Sequence[str]], pd.DataFrame]) -> None:
+        self.read = read
+
+    @cached_property
+    def parts(self) -> pd.DataFrame:
+        place = ["depot", "vehicle", "position", "part"]
+        return self.read("parts", [*PART_KEY, *place, "in_service", "date", "unit"])
+
+    @cached_property
+    def latest_readings(self) -> pd.DataFrame:
+        reading = ["value", "date", "cycle", "is_doubtful", "is_over_limit"]
+        return self.read("latest_readings", [*_OF_PARAMETER, *reading])
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return self.read("forecasts", [*_OF_PARAMETER, "depot", *_FORECAST])
 
 
 def find_on_parts(
     views: PartViews, settings: Settings, standing: pd.DataFrame, as_of: dt.date
 ) -> pd.DataFrame:
     """Findings for the parts that trip a rule or have an alert standing."""
-    if views.parts.empty or not any(each.parameters for each in settings.components.values()):
-        return as_findings()
     checks = [(rule, key) for rule in settings.alerts for key in rule.given(*PART_CONDITIONS)]
-    trips = np.zeros(len(views.forecasts), dtype=bool)
-    for rule, condition in checks:
-        verdict, _ = _judge(rule, condition, views.forecasts, as_of)
-        trips |= (verdict == Verdict.FIRES) & in_scope(rule, views.forecasts).to_numpy()
     latest = views.latest_readings
-    tripped = [views.forecasts[trips], latest[latest["is_over_limit"].astype(bool)]]
-    rows = _watched(views, settings, pd.concat(f[_OF_PARAMETER] for f in tripped), standing)
-    found = [_over_limit(rows)]
-    found += [_forecast(rule, key, rows[in_scope(rule, rows)], as_of) for rule, key in checks]
-    return as_findings(*found)
+    tripped = [latest[latest["is_over_limit"].astype(bool)]]
+    for rule, condition in checks:
+        fires = _judge(rule, condition, views.forecasts, as_of)[0] == Verdict.FIRES
+        tripped.append(views.forecasts[in_scope(rule, views.forecasts) & fires])
+    alerted = standing.dropna(subset="parameter")
+    if not any(len(frame) for frame in (*tripped, alerted)) or views.parts.empty:
+        return as_findings()
+    rows = _watched(views, settings, pd.concat(f[_OF_PARAMETER] for f in tripped), alerted)
+    rows = wording.worded(rows, wording.falling_due) if checks else rows
+    found = [_forecast(rule, key, rows, as_of) for rule, key in checks]
+    return as_findings(_over_limit(rows), *found)
 
 
 def _judge(
@@ -73,61 +87,74 @@ def _judge(
         early, likely = (days / np.timedelta64(1, "D")).T
         fires = early <= threshold
     is_near = early <= threshold + np.fmax(_MARGIN * threshold, likely - early)
-    is_unknown = np.isnan(early) & (rows["status"] != "no_wear").to_numpy()
+    is_remote = (rows["status"] == "no_wear") | (rows["due_status"] == "far_off")
+    is_unknown = np.isnan(early) & ~is_remote.to_numpy()
+    # Many parts have nothing left at the 10 % point, and the median orders those.
+    closeness = (early + 1e-6 * np.nan_to_num(likely, nan=threshold)) / threshold
     verdicts = [Verdict.FIRES, Verdict.NEAR, Verdict.UNKNOWN]
-    return np.select([fires, is_near, is_unknown], verdicts, Verdict.CLEAR), early / threshold
+    return np.select([fires, is_near, is_unknown], verdicts, Verdict.CLEAR), closeness
 
 
 def _forecast(rule: AlertRule, condition: str, rows: pd.DataFrame, as_of: dt.date) -> pd.DataFrame:
     verdict, closeness = _judge(rule, condition, rows, as_of)
-    rows = labelled(rule, rows).assign(verdict=verdict, closeness=closeness)
-    speaks = verdict >= Verdict.NEAR
-    return as_findings(wording.worded(rows[speaks], wording.falling_due), rows[~speaks])
+    return labelled(rule, rows).assign(verdict=verdict, closeness=closeness)[in_scope(rule, rows)]
 
 
 def _over_limit(rows: pd.DataFrame) -> pd.DataFrame:
-    # A slip back inside the limit must not resolve what a sound reading showed.
+    # Neither a slip nor the gauge's noise may resolve what a sound reading showed.
+    closeness = (rows["limit_value"] - rows["value"]) / (rows["limit_value"] - rows["new"])
     is_still_over = rows["is_doubtful"] & (rows["status"] == "over_limit")
+    is_still_over |= closeness < _GAUGE_MARGIN
     verdicts = [Verdict.FIRES, Verdict.NEAR]
     rows = rows.assign(
         rule=OVER_LIMIT,
         severity="critical",
         level=np.where(rows["is_doubtful"], Level.DOUBTFUL_OVER_LIMIT, Level.OVER_LIMIT),
         verdict=np.select([rows["is_over_limit"], is_still_over], verdicts, Verdict.CLEAR),
-        closeness=(rows["limit_value"] - rows["value"]) / (rows["limit_value"] - rows["new"]),
+        closeness=closeness,
     )
-    speaks = rows["verdict"] >= Verdict.NEAR
-    return as_findings(wording.worded(rows[speaks], wording.over_limit), rows[~speaks])
+    return wording.worded(rows, wording.over_limit)
+
+
+def _neighbours(parts: pd.DataFrame, tripped: pd.DataFrame, alerted: pd.DataFrame) -> pd.DataFrame:
+    """At least these parts, and all that share a vehicle or a serial with one of them."""
+    is_kept = parts["part_id"].isin(tripped["part_id"])
+    for label in ("vehicle", "part"):
+        is_kept |= parts[label].isin(alerted[label].dropna().unique())
+    named = parts[is_kept]
+    for label in ("vehicle", "part"):
+        is_kept |= parts[label].isin(named[label].dropna().unique())
+    return parts[is_kept].astype(dict.fromkeys(["component", "vehicle", "position", "part"], "str"))
 
 
 def _watched(
-    views: PartViews, settings: Settings, tripped: pd.DataFrame, standing: pd.DataFrame
+    views: PartViews, settings: Settings, tripped: pd.DataFrame, alerted: pd.DataFrame
 ) -> pd.DataFrame:
     """All that is known of each parameter that has tripped a rule or may have an alert."""
-    parts = views.parts.astype(dict.fromkeys(["component", "vehicle", "position", "part"], "str"))
+    parts = _neighbours(views.parts, tripped, alerted)
     running = parts[parts["in_service"]]
     # Two parts that share a serial are told apart by their places.
     has_serial = running["part"].notna() & ~running.duplicated(["component", "part"], keep=False)
     running = running.assign(has_serial=has_serial)
-    alerted = standing.dropna(subset="parameter")
-    wanted = [tripped.astype({"component": "str", "vehicle_class": "str", "parameter": "str"})]
+    wanted = [tripped.astype("str").assign(part_id=tripped["part_id"])] if len(tripped) else []
     for keys in (["component", "part"], ["component", "vehicle", "position"]):
-        named = alerted[[*keys, "parameter"]].dropna(subset=keys[1]).drop_duplicates()
+        named = alerted[[*keys, "parameter"]].dropna(subset=keys[1])
         wanted.append(named.merge(running[[*PART_KEY, *keys[1:]]], on=keys)[_OF_PARAMETER])
     rows = pd.concat(wanted).drop_duplicates().merge(running, on=PART_KEY)
     rows = rows.merge(_parameters(settings), on=["component", "parameter"])
     for view, keys in (
         (views.latest_readings.rename(columns={"date": "read_on"}), _OF_PARAMETER),
         (views.forecasts.drop(columns="depot"), _OF_PARAMETER),
-        (views.parts_due, PART_KEY),
+        (views.read("parts_due", [*PART_KEY, "turnings_left"]), PART_KEY),
     ):
         rows = rows.merge(view[view["part_id"].isin(rows["part_id"])], how="left", on=keys)
-    place_topic = topic("place", rows, "component", "parameter", "vehicle", "position")
+    cycles = views.read("cycles", [*PART_KEY, "turning", "start_date"])
+    of_place = place_topic(rows)
     serial_topic = topic("part", rows, "component", "parameter", "part")
     return rows.assign(
-        topic=serial_topic.where(rows["has_serial"], place_topic),
-        place_topic=place_topic,
-        renewed_on=_renewed_on(rows, views.cycles, parts[~parts["in_service"]]),
+        topic=serial_topic.where(rows["has_serial"], of_place),
+        place_topic=of_place,
+        renewed_on=_renewed_on(rows, cycles, parts[~parts["in_service"]]),
         is_doubtful=rows["is_doubtful"].eq(True),
         is_over_limit=rows["is_over_limit"].eq(True),
         remaining=rows["remaining_p10"],

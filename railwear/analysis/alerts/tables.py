@@ -7,7 +7,10 @@ it is, and people are told about a topic only when the level rises.
 
 from collections.abc import Iterable
 from enum import IntEnum
+from functools import cache
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from railwear.config.alerts import AlertRule
@@ -66,18 +69,49 @@ def as_alerts(*frames: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stack(frames: Iterable[pd.DataFrame], types: dict[str, str]) -> pd.DataFrame:
-    full = [frame for frame in frames if len(frame)] or [pd.DataFrame()]
-    shaped = (frame.reindex(columns=list(types)) for frame in full)
-    typed = [f.assign(is_doubtful=f["is_doubtful"].eq(True)).astype(types) for f in shaped]
-    return pd.concat(typed, ignore_index=True)
+    full = [_shaped(frame, types) for frame in frames if len(frame)]
+    if not full:
+        return _no_rows(tuple(types.items())).copy(deep=False)
+    return pd.concat(full, ignore_index=True) if len(full) > 1 else full[0]
+
+
+@cache
+def _no_rows(types: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return _shaped(pd.DataFrame(), dict(types))
+
+
+def _shaped(frame: pd.DataFrame, types: dict[str, str]) -> pd.DataFrame:
+    if list(frame.columns) == list(types) and list(frame.dtypes) == list(types.values()):
+        return frame.reset_index(drop=True)
+    return pd.DataFrame({name: _column(frame, name, kind) for name, kind in types.items()})
+
+
+def _column(frame: pd.DataFrame, name: str, kind: str) -> Any:
+    """Column by column, since `reindex` and `astype` on a small frame cost ten times as much."""
+    if name in frame.columns:
+        values = frame[name]
+        return (values if values.dtype == kind else values.astype(kind)).array
+    if kind in ("bool", "int64"):
+        return np.zeros(len(frame), dtype=kind)
+    return _no_values(kind).take(np.full(len(frame), -1), allow_fill=True)
+
+
+@cache
+def _no_values(kind: str) -> Any:
+    return pd.Series([None], dtype=kind).array
 
 
 def topic(kind: str, rows: pd.DataFrame, *columns: str) -> pd.Series:
     """The topics of these rows. They are stored, so their form is fixed."""
-    joined = pd.Series(kind, index=rows.index, dtype="str")
-    for column in columns:
-        joined = joined + "\x1f" + rows[column].astype("str").fillna("")
-    return joined
+    labels = zip(
+        *(rows[column].astype("str").fillna("").tolist() for column in columns), strict=True
+    )
+    return pd.Series(["\x1f".join((kind, *each)) for each in labels], rows.index, dtype="str")
+
+
+def place_topic(rows: pd.DataFrame) -> pd.Series:
+    """The topic of a parameter of whichever part is in this position."""
+    return topic("place", rows, "component", "parameter", "vehicle", "position")
 
 
 def in_scope(rule: AlertRule, rows: pd.DataFrame, *, any_parameter: bool = False) -> pd.Series:

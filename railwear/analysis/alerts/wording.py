@@ -1,5 +1,6 @@
 """The sentence that each alert says. A row here is a named tuple of a finding."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,12 @@ def amount(figure: float) -> str:
     return f"{figure:,.0f}" if abs(figure) >= 100 else f"{figure:.3g}"
 
 
+def _round_down(usage: float) -> str:
+    """A forecast to three digits, and never more than it is."""
+    step = 10.0 ** (math.floor(math.log10(usage)) - 2) if usage > 0 else 1.0
+    return amount(math.floor(usage / step + 1e-9) * step)
+
+
 def _is_given(value: Any) -> bool:
     return bool(value is not None and value == value)
 
@@ -27,10 +34,15 @@ def _day(moment: Any) -> str:
 
 
 def _part(row: Any) -> str:
-    words = [row.component, *(word for word in (row.vehicle, row.position) if _is_given(word))]
-    if _is_given(row.part):
-        words.append(f"(serial {row.part})" if len(words) > 1 else row.part)
-    return " ".join(words)
+    place = [word for word in (row.vehicle, row.position) if _is_given(word)]
+    notes = [f"serial {row.part}"] if place and _is_given(row.part) else []
+    return " ".join([row.component, *(place or [str(row.part)])]) + _aside(row, notes)
+
+
+def _aside(row: Any, notes: list[str]) -> str:
+    if _is_given(row.depot) and row.depot != ALL:
+        notes = [*notes, f"depot {row.depot}"]
+    return f" ({', '.join(notes)})" if notes else ""
 
 
 def _reading(row: Any) -> str:
@@ -43,27 +55,40 @@ def _reading(row: Any) -> str:
 def _advice(row: Any) -> str:
     if row.is_doubtful:
         return f" {_MEASURE_AGAIN}"
-    return " It has too little metal for another turning." if row.turnings_left == 0 else ""
+    return " Replace it: too little metal is left for a turning." if row.turnings_left == 0 else ""
 
 
 def over_limit(row: Any) -> str:
     if not row.is_over_limit:
-        return f"{_reading(row)} It was past the limit before.{_advice(row)}"
-    left = "" if row.is_doubtful else " Nothing is left: it is due now."
-    return f"{_reading(row)} It is at or past the limit.{left}{_advice(row)}"
+        state = "An earlier reading was at or past the limit, and no renewal is on record."
+    elif row.is_doubtful:
+        state = "That is at or past the limit."
+    else:
+        state = f"It is at or past the limit: 0 {row.unit} left, due now."
+    return f"{_reading(row)} {state}{_advice(row)}"
 
 
 def falling_due(row: Any) -> str:
-    left = f"{amount(row.remaining)} {row.unit} left"
-    if _is_given(row.date):
-        left += f" as of {_day(row.date)}"
-    if row.remaining_p50 > 0:
-        left += f" (likely {amount(row.remaining_p50)})"
+    if row.is_over_limit and not row.is_doubtful:
+        return over_limit(row)
+    return f"{_reading(row)} {_outlook(row)}{_advice(row)}"
+
+
+def _outlook(row: Any) -> str:
+    if not _is_given(row.remaining):
+        return "It has no forecast."
+    if row.remaining_p50 == 0:
+        return f"It has probably reached the limit: 0 {row.unit} left, due now."
+    since = f" on {_day(row.date)}" if _is_given(row.date) else ""
+    likely = f" (likely {_round_down(row.remaining_p50)})" if _is_given(row.remaining_p50) else ""
+    left = f"{_round_down(row.remaining)} {row.unit} left{since}{likely}"
+    later = f" (likely {_day(row.due_p50)})" if row.due_p50 > row.due else ""
+    if row.remaining == 0:
+        return f"It may have reached the limit: {left}, due now{later}."
     if _is_given(row.due):
-        left += f", due by {_day(row.due)}"
-        if row.due_p50 > row.due:
-            left += f" (likely {_day(row.due_p50)})"
-    return f"{_reading(row)} {left}.{_advice(row)}"
+        return f"At least {left}, due by {_day(row.due)}{later}."
+    idle = "; the vehicle is standing still" if row.due_status == "standing_still" else ""
+    return f"At least {left}{idle}."
 
 
 def difference(row: Any) -> str:
@@ -71,9 +96,9 @@ def difference(row: Any) -> str:
     when = f" on {_day(row.date)}" if _is_given(row.date) else ""
     doubt = " One of the readings looks like a slip: measure again." if row.is_doubtful else ""
     return (
-        f"{row.component} {place}: {row.parameter} differs by {row.value:g}{when}, limit "
-        f"{row.limit_value:g} ({row.largest:g} at {row.largest_position}, {row.smallest:g} at "
-        f"{row.smallest_position}).{doubt}"
+        f"{row.component} {place}{_aside(row, [])}: {row.parameter} differs by {row.value:g}"
+        f"{when}, limit {row.limit_value:g} ({row.largest:g} at {row.largest_position}, "
+        f"{row.smallest:g} at {row.smallest_position}).{doubt}"
     )
 
 
@@ -84,6 +109,8 @@ def fleet_figure(row: Any) -> str:
     unit = f"per {row.unit.removesuffix('s')}" if row.is_rate else row.unit
     bounded = _is_given(row.lower) and _is_given(row.upper)
     bounds = f" (bounds {amount(row.lower)} to {amount(row.upper)})" if bounded else ""
+    if row.is_rate and row.value > 0:
+        bounds += f", or one in {amount(1 / row.value)} {row.unit}"
     caveat = "" if row.status == "ok" else f" Note: {row.status}."
     return (
         f"{name}: the {row.figure} is {amount(row.value)} {unit}{bounds}; the rule allows "

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import codes, day_numbers
+from railwear.analysis.histories.arrays import NONE, changes, codes, day_numbers, labels, order_by
 from railwear.analysis.plan.pace import FASTER, SLOWER, UNTRIED_ERROR, estimate_paces
 from railwear.config.components import Component
 from railwear.models.arrays import Ints
@@ -15,25 +15,36 @@ _FIGURES = ["daily_usage", *FASTER, *SLOWER]
 _FEWEST_PEERS = 3
 
 
-def _keys(rows: pd.DataFrame) -> pd.Series:
-    """What carries each part: its vehicle, or else the part itself."""
-    vehicle, part, component = (rows[n].astype("str") for n in ("vehicle", "part", "component"))
-    return component + "\0" + vehicle.fillna("\0" + part.fillna(""))
+def _keys(rows: pd.DataFrame, names: pd.DataFrame) -> Ints:
+    """A number for what carries each part: its vehicle, or else the part itself.
+
+    The numbers follow the sorted labels in `names`. A carrier that is not there gets NONE.
+    """
+    vehicles, is_loose = labels(names["vehicle"]), rows["vehicle"].isna().to_numpy()
+    holder = codes(rows["vehicle"], vehicles)
+    if is_loose.any():
+        serials = labels(names["part"][names["vehicle"].isna()])
+        # Loose parts with no serial share the number after the vehicles'.
+        own = np.where(rows["part"].isna(), 0, codes(rows["part"], serials) + 1)
+        is_stranger = rows["part"].notna().to_numpy() & (own == 0)
+        holder = np.where(is_loose & ~is_stranger, len(vehicles) + own, holder)
+    component = codes(rows["component"], labels(names["component"]))
+    return np.where((holder == NONE) | (component == NONE), NONE, (component << 32) + holder)
 
 
 def carrier_rows(rows: pd.DataFrame, paces: pd.DataFrame) -> Ints:
-    """The row of `paces` for each of these parts."""
-    return codes(_keys(rows), pd.Index(paces["carrier"]))
+    """The row of `paces` for each of these parts, or NONE."""
+    return np.asarray(pd.Index(paces["carrier"]).get_indexer(_keys(rows, paces)), dtype=np.int64)
 
 
 def find_paces(
     parts: pd.DataFrame, usage: pd.DataFrame, components: Mapping[str, Component]
 ) -> pd.DataFrame:
     """A row for each carrier of these parts, with its pace and the status of that."""
-    carriers = parts.assign(carrier=_keys(parts)).sort_values(
-        "date", ascending=False, kind="stable"
-    )
-    carriers = carriers.drop_duplicates("carrier").sort_values("carrier", ignore_index=True)
+    keys = _keys(parts, parts)
+    order = order_by(keys, -np.nan_to_num(day_numbers(parts["date"]), nan=-np.inf))
+    latest = order[changes(keys[order])]
+    carriers = parts.take(latest).assign(carrier=keys[latest]).reset_index(drop=True)
     carriers["part"] = carriers["part"].where(carriers["vehicle"].isna())
     owner = carrier_rows(usage, carriers)
     day, meter = day_numbers(usage["date"]), usage["usage"].to_numpy(float)

@@ -80,6 +80,11 @@ def parts_due(
     )
     of_parameter = ["parameter", "last_value", "value", "limit_value", "action"]
     parts.loc[parts["remaining_p10"].isna(), of_parameter] = np.nan
+    is_settled = forecasts["remaining_p10"].notna() | (forecasts["status"] == "no_wear")
+    wanted = parts["component"].map({name: len(c.parameters) for name, c in components.items()})
+    is_partial = np.bincount(number, is_settled) < wanted.to_numpy(float)
+    is_plain = parts["status"].isin(["ok", "extrapolated", "no_wear"])
+    parts["status"] = parts["status"].astype("str").mask(is_partial & is_plain, "incomplete")
     return parts.sort_values(["due_p10", "remaining_p10"], kind="stable")
 
 

@@ -20,6 +20,8 @@ _SHARED_ERROR = 0.1
 """The relative error that all parts share, from the fitted model and the season's traffic."""
 _STEP = 0.03
 """Parts this near in the logs of age and pace are reckoned together."""
+_NONE_COUNTED = "no part has both a forecast and a daily usage; add dated meters or `daily_usage`"
+_SOME_LEFT_OUT = "some parts have no forecast or no usage"
 
 
 def workload(
@@ -39,10 +41,11 @@ def workload(
         return pd.DataFrame()
     cells = pd.concat(sources).reindex(columns=[*_KEYS, *_FIGURES]).groupby(_KEYS, observed=True)
     rows = cells.sum(min_count=1).assign(left_out=cells["left_out"].max()).reset_index()
-    rows = rows[rows["counted"] > 0]
-    expected = rows[["expected_due", "expected_failures"]].sum(axis=1).to_numpy()
+    rows = rows[(rows["counted"] > 0) | (rows["left_out"] > 0)]
+    expected = rows[["expected_due", "expected_failures"]].sum(axis=1, min_count=1).to_numpy()
     lower, upper = _bounds(expected, rows, confidence)
-    status = np.where(rows["left_out"] > 0, "some parts have no forecast or no usage", "ok")
+    reasons = {_NONE_COUNTED: rows["counted"] == 0, _SOME_LEFT_OUT: rows["left_out"] > 0}
+    status = np.select(list(reasons.values()), list(reasons), "ok")
     return rows.assign(expected=expected, lower=lower, upper=upper, status=status)
 
 

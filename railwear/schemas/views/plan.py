@@ -64,7 +64,11 @@ PARTS_DUE = f.latest_view(
     whole_life_p50=f.number("The median of that usage.", low=0),
     whole_life_p90=f.number("1 part in 10 lasts longer than this.", low=0),
     unit=f.UNIT,
-    status=f.text("The `status` of that parameter in `forecasts`.", required=True),
+    status=f.text(
+        "The `status` of that parameter in `forecasts`, or `incomplete` where another parameter "
+        "has no forecast and may stop the part sooner.",
+        required=True,
+    ),
     due_status=DUE_STATUS,
     whole_life_status=f.text("`ok`, or why turnings and whole life are NULL or rest on little."),
 )
@@ -113,7 +117,9 @@ WORKLOAD = f.view(
     month=f.day("The month's first day. The first month runs from the as-of date.", required=True),
     depot=f.DEPOT,
     component=f.COMPONENT,
-    expected=f.number("`expected_due` and `expected_failures` together.", low=0),
+    expected=f.number(
+        "`expected_due` and `expected_failures` together; NULL if no part can be counted.", low=0
+    ),
     lower=f.number("The month's count is at least this, at the set `confidence`.", low=0),
     upper=f.number("It is at most this.", low=0),
     expected_due=f.number(

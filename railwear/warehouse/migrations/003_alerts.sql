@@ -37,5 +37,6 @@ CREATE TABLE outbox (
     alert_id VARCHAR NOT NULL,
     destination VARCHAR NOT NULL,  -- a digest of the URL as the settings write it
     level BIGINT NOT NULL,  -- 0 for word that the alert is resolved
-    status VARCHAR NOT NULL  -- pending, delivered, or covered by another alert or a person
+    status VARCHAR NOT NULL,  -- pending, delivered, or covered by another alert or a person
+    was_sent BOOLEAN NOT NULL  -- delivered at some level, so its resolution is news there
 );

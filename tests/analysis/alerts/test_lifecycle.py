@@ -1,0 +1,120 @@
+"""When alerts open, worsen and resolve, and what is sent as they do."""
+
+import numpy as np
+import pytest
+from support.alerting import Nights, rule, states, wheel, worn
+from support.depot import railwear
+from support.receivers import WebHook
+
+pytestmark = pytest.mark.filterwarnings("error")
+FAULT = [{"kind": "internal_error", "component": "wheel", "message": "A fit failed."}]
+
+
+@pytest.fixture
+def hook():
+    with WebHook() as hook:
+        yield hook
+
+
+@pytest.fixture
+def night(tmp_path, hook):
+    return Nights(tmp_path, rule(hook.url, component="wheel", remaining_below=30000))
+
+
+def test_a_forecast_that_hovers_at_the_threshold_is_told_once(night, hook):
+    assert night(wheel(30_000)).empty
+    ids = set()
+    for left in (29_900, 33_000, 29_000):
+        alerts = night(wheel(left))
+        assert states(alerts) == [("due", "open")]
+        ids |= {*alerts["alert_id"]}
+    assert len(ids) == len(hook.lines()) == 1
+    assert states(night(wheel(46_000))) == [("due", "cleared")]
+
+
+def test_a_reading_that_hovers_at_the_limit_is_told_once_and_a_correction_clears_it(tmp_path, hook):
+    night = Nights(tmp_path, rule(hook.url, name="over_limit"))
+    for value in (25.0, 25.2, 24.9):
+        assert states(night(worn(value))) == [("over_limit", "open")]
+    assert len(hook.lines()) == 1
+    corrected = wheel(1000, value=25.1, read_on=night.day)
+    assert states(night(corrected)) == [("over_limit", "cleared")]
+
+
+def test_two_wheels_with_one_serial_keep_their_own_alerts(night, hook):
+    left, right = ({"position": side, "part": "W7"} for side in ("1L", "1R"))
+    (first,) = night(wheel(9000, **left))["alert_id"]
+    hook.take()
+    alerts = night(wheel(9000, **left), wheel(8000, **right))
+    assert alerts["position"].tolist() == ["1R", "1L"]
+    assert alerts["alert_id"][1] == first and not alerts["is_superseded"].any()
+    (line,) = hook.lines()
+    assert "V1 1R (serial W7)" in line
+    other = [wheel(90_000, position=side, part="W8") for side in ("1L", "1R")]
+    assert states(night(*other)) == [("due", "renewed")] * 2
+
+
+def test_an_alert_follows_its_part_until_that_leaves_service(night, hook):
+    night(wheel(9000))
+    night(wheel(9000, part="W1"))
+    alerts = night(wheel(90_000, part="W2"), wheel(9000, part="W1", vehicle="V2"))
+    assert alerts[["state", "vehicle"]].to_numpy().tolist() == [["open", "V2"]]
+    assert len(hook.lines()) == 1
+    alerts = night(wheel(90_000, part="W2"), wheel(0, part="W1", vehicle="V2", in_service=False))
+    assert states(alerts) == [("due", "gone")]
+
+
+def test_a_doubtful_reading_past_the_limit_asks_for_another_which_decides(night, hook):
+    slips = [wheel(90_000, position=p, value=21.0, is_doubtful=True) for p in ("1L", "1R")]
+    assert night(*slips)["severity"].tolist() == ["critical"] * 2
+    assert [line.count("measure it again") for line in hook.lines()] == [1, 1]
+    alerts = night(wheel(90_000, value=31.0), worn(21.0, position="1R"))
+    assert states(alerts) == [("due", "open"), ("over_limit", "cleared"), ("over_limit", "open")]
+    (line,) = hook.lines()
+    assert "1R" in line and "due now" in line and "again" not in line
+
+
+def test_neither_a_failed_fit_nor_a_slip_resolves_anything(night):
+    both = [("due", "open"), ("over_limit", "open")]
+    assert states(night(worn())) == both
+    assert states(night(worn(29.5, is_doubtful=True))) == both
+    assert states(night(wheel(np.nan, value=24.5, status="too_few_readings"))) == both
+    assert states(night(warnings=FAULT)) == both
+    turned = wheel(np.nan, value=np.nan, cycle=2, turning=1, start_date=night.day)
+    assert states(night(turned, warnings=FAULT)) == [("due", "renewed"), ("over_limit", "renewed")]
+
+
+def test_a_reprofiling_from_before_the_reading_resolves_nothing(night):
+    night(wheel(9000))
+    late_news = wheel(9000, cycle=2, turning=1, start_date="2024-06-01")
+    assert states(night(late_news)) == [("due", "open")]
+
+
+def test_an_acknowledged_alert_is_quiet_until_it_gets_worse(tmp_path, hook):
+    steps = [{"due_within_days": 60}, {"due_within_days": 10, "severity": "critical"}]
+    night = Nights(tmp_path, *(rule(hook.url, **step) for step in steps))
+    (name,) = night(wheel(30_000))["alert_id"]
+    assert railwear("alerts", tmp_path).output.startswith(f"{name}  warning   open  wheel V1 1L")
+
+    refused = railwear("alerts", tmp_path, "--ack", name, "--ack", "nonesuch")
+    assert refused.code == 2 and "'nonesuch' does not exist" in refused.output
+    assert railwear("alerts", tmp_path, "--ack", name.upper()).code == 0
+    listed = railwear("alerts", tmp_path).output
+    assert listed.startswith(f"No open alerts.\n{name}  warning   acknowledged")
+    (tmp_path / ".railwear" / "alerts.parquet").write_bytes(b"damaged")
+    assert railwear("alerts", tmp_path).output == listed
+
+    hook.take()
+    assert states(night(wheel(20_000))) == [("due", "acknowledged")] and not hook.lines()
+    alerts = night(wheel(5000))
+    assert alerts[["alert_id", "state", "severity"]].to_numpy().tolist() == [
+        [name, "open", "critical"]
+    ]
+    assert hook.lines()[0].startswith("CRITICAL")
+
+
+def test_a_changed_rule_applies_at_once_and_a_removed_one_resolves(tmp_path):
+    night = Nights(tmp_path, *(rule(name=name, remaining_below=30000) for name in "ab"))
+    night(wheel(29_000))
+    night.set_rules(rule(name="a", remaining_below=28000))
+    assert states(night(wheel(29_000))) == [("a", "cleared"), ("b", "rule_removed")]
