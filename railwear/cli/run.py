@@ -32,9 +32,10 @@ def run(folder: Folder = HERE, as_of: AsOf = None, no_prefect: NoPrefect = False
     day = as_of.date() if as_of else None
     if no_prefect:
         from railwear.tasks.failure import attended
+        from railwear.tasks.lock import depot_lock
         from railwear.tasks.pipeline import run_plainly
 
-        with attended(depot, settings, day):
+        with depot_lock(depot), attended(depot, settings, day):
             summary = run_plainly(depot, settings, day, show)
     else:
         from railwear.flows.launch import run_with_prefect

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -18,6 +19,10 @@ _LOGIN = (
     "PREFECT_API_TLS_INSECURE_SKIP_VERIFY",
     "PREFECT_CLIENT_CUSTOM_HEADERS",
 )
+_DIRECT = {"no_proxy": "*", "NO_PROXY": "*"}
+"""Listing loopback is not enough: Prefect's client fails on a mere `ALL_PROXY=socks://...`."""
+
+_users_bypass: ContextVar[dict[str, str]] = ContextVar("users_bypass")
 
 
 def home_of(depot: Depot) -> Path:
@@ -56,12 +61,14 @@ def variables(depot: Depot, api_url: str | None = None) -> dict[str, str]:
         "PREFECT_CLIENT_MAX_RETRIES": "2",
         "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": str(bool(login)),
     }
-    return (
-        kept | ours | NO_TELEMETRY | _no_proxy() | ({"PREFECT_API_URL": api_url} if api_url else {})
-    )
+    if api_url:
+        ours["PREFECT_API_URL"] = api_url
+    is_remote = api_url is not None and not is_loopback(api_url)
+    return kept | ours | NO_TELEMETRY | (_bypass() if is_remote else _DIRECT)
 
 
-def _no_proxy() -> dict[str, str]:
+def _bypass() -> dict[str, str]:
+    """The hosts that the user reaches with no proxy, and loopback."""
     listed = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").strip()
     hosts = listed if listed == "*" else ",".join(filter(None, [listed, *LOOPBACK]))
     return {"no_proxy": hosts, "NO_PROXY": hosts}
@@ -74,12 +81,18 @@ def prefect_settings(depot: Depot, api_url: str) -> Iterator[None]:
     It works from Prefect's home, as Prefect also takes settings from files in the current folder.
     """
     home_of(depot).mkdir(parents=True, exist_ok=True)
+    _users_bypass.set(_bypass())
     with _environment(variables(depot, api_url)), contextlib.chdir(home_of(depot)):
         from prefect.context import SettingsContext
         from prefect.settings import Profile, Settings
 
         with SettingsContext(profile=Profile(name="railwear"), settings=Settings()):
             yield
+
+
+def users_proxy() -> contextlib.AbstractContextManager[None]:
+    """Within `prefect_settings`, bring back the user's proxy, for sending alerts."""
+    return _environment(os.environ | _users_bypass.get())
 
 
 @contextlib.contextmanager

@@ -1,49 +1,74 @@
-"""Start a run or the schedule: choose the server, and only then import Prefect."""
+"""Start a run or the schedule: choose the server, and only then import Prefect.
+
+The steps are imported late too, so that a server starts on another core meanwhile.
+"""
 
 import datetime as dt
+import gc
 import os
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING
 
 from railwear.config.depot import Depot
 from railwear.config.settings import Settings
 from railwear.flows.children import end_with_parent
 from railwear.flows.environment import prefect_settings, users_server
 from railwear.flows.server import Server, advertise, running_server, serving
-from railwear.tasks.failure import attended
-from railwear.tasks.summary import Summary
+from railwear.tasks.lock import depot_lock
+
+if TYPE_CHECKING:
+    from railwear.tasks.summary import Summary
 
 FLOW_RUN = "RAILWEAR_FLOW_RUN"
 """Set by `serve` for its child: the scheduled flow run to carry out."""
 
 _USUAL_PORTS = (*range(4200, 4220), 0)
-_SCHEDULED_PATIENCE = 6 * 3600
+_SCHEDULED_PATIENCE = 24 * 3600
 
 
 def run_with_prefect(
     depot: Depot, settings: Settings, as_of: dt.date | None, progress: Callable[[str], None]
-) -> Summary:
+) -> "Summary":
     """Run the flow on the user's server, else on that of `serve`, else on one for this run."""
     if flow_run := os.environ.get(FLOW_RUN):
         end_with_parent()
     with ExitStack() as stack:
         # A night is not given up because someone happens to hold the lock when it is due.
-        stack.enter_context(
-            attended(depot, settings, as_of, _SCHEDULED_PATIENCE if flow_run else 0)
-        )
-        api_url, server = users_server() or running_server(depot), None
+        stack.enter_context(depot_lock(depot, _SCHEDULED_PATIENCE if flow_run else 0))
+        api_url, server, fault = users_server() or running_server(depot), None, None
         if api_url is None:
             progress("Starting Prefect")
-            server = stack.enter_context(closing(Server(depot)))
-            api_url = server.api_url
-        stack.enter_context(prefect_settings(depot, api_url))
-        from railwear.flows.nightly import Session, run_flow_once
+            try:
+                server = stack.enter_context(closing(Server(depot)))
+                api_url = server.api_url
+            except Exception as error:
+                fault = error  # To be raised where people are told of it.
+        with _importing():
+            from railwear.tasks.failure import attended
 
+            stack.enter_context(attended(depot, settings, as_of))
+            if fault:
+                raise fault
+            assert api_url
+            stack.enter_context(prefect_settings(depot, api_url))
+            from railwear.flows.nightly import Session, run_flow_once
         if server:
             server.wait_until_up()
         return run_flow_once(
             Session(depot, settings, progress, api_url), as_of, flow_run, bool(server)
         )
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Imports make many objects and little garbage, so the collector need never visit them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def serve(depot: Depot, settings: Settings, port: int | None, say: Callable[[str], None]) -> None:
@@ -57,9 +82,9 @@ def serve(depot: Depot, settings: Settings, port: int | None, say: Callable[[str
             server = stack.enter_context(closing(Server(depot, ports, lasting=True)))
             api_url = server.api_url
         child_variables = os.environ | {"PREFECT_API_URL": api_url}
-        stack.enter_context(prefect_settings(depot, api_url))
-        from railwear.flows.schedule import Keeper
-
+        with _importing():
+            stack.enter_context(prefect_settings(depot, api_url))
+            from railwear.flows.schedule import Keeper
         if server:
             server.wait_until_up()
             advertise(depot, server)

@@ -6,7 +6,7 @@ the open store reach the tasks through the `Session`, which Prefect neither stor
 
 import datetime as dt
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +25,7 @@ from railwear.config.errors import RailwearError
 from railwear.config.settings import Settings
 from railwear.flows import api
 from railwear.flows.cluster import prefect_mapper
+from railwear.flows.environment import users_proxy
 from railwear.tasks.failure import explain
 from railwear.tasks.pipeline import STEPS, Progress, Step, announce, run_pipeline
 from railwear.tasks.run import Run
@@ -127,7 +128,8 @@ def _run_step(next_step: Step, run: Run) -> None:
 def _work(name: str) -> None:
     run = _session.get().run
     assert run
-    next(known for known in STEPS if known.name == name).work(run)
+    with users_proxy() if name == "notify" else nullcontext():
+        next(known for known in STEPS if known.name == name).work(run)
 
 
 def _show(text: str) -> None:

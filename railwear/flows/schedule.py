@@ -7,6 +7,7 @@ memory back.
 """
 
 import datetime as dt
+import math
 import subprocess
 import time
 from collections.abc import Callable, Mapping
@@ -31,13 +32,14 @@ from railwear.config.loading import load_settings
 from railwear.config.operations import Schedule
 from railwear.config.settings import Settings
 from railwear.flows import api, children
-from railwear.flows.environment import home_of, without_login
+from railwear.flows.environment import home_of, users_proxy, without_login
 from railwear.flows.launch import FLOW_RUN
 from railwear.flows.nightly import nightly
 from railwear.flows.server import Server
 from railwear.tasks.failure import report_failure
 
 _POLL_SECONDS = 3
+_OVERDUE_SECONDS = 6 * 3600
 _SELF_REPORTED = (0, 1, 3)
 """The exit codes of a run that has told people whatever there was to tell."""
 
@@ -118,7 +120,7 @@ class Keeper:
 
     def _deploy(self, client: SyncPrefectClient) -> UUID:
         schedule, name = self.settings.schedule, api.label(self.depot)
-        cron = CronSchedule(cron=schedule.cron, timezone=zone_of(schedule))
+        cron, now = CronSchedule(cron=schedule.cron, timezone=zone_of(schedule)), _now()
         self._deployment = client.create_deployment(
             client.create_flow_from_name(nightly.name),
             name,
@@ -130,7 +132,14 @@ class Keeper:
             tags=[name],
             paused=False,
         )
-        upcoming = next_time(schedule, _now())
+        # The server's scheduler comes by some seconds later, and would miss a run due before then.
+        client.request(
+            "POST",
+            "/deployments/{id}/schedule",
+            path_params={"id": self._deployment},
+            json={"start_time": now.isoformat()},
+        )
+        upcoming = next_time(schedule, now)
         self._log(f"Schedule: {cron.cron} in {cron.timezone}; next at {upcoming:%Y-%m-%d %H:%M}.")
         return self._deployment
 
@@ -184,9 +193,16 @@ class Keeper:
 
     def _wait(self, client: SyncPrefectClient, child: children.Child, flow_run: UUID) -> int | None:
         """The run's exit code, or None if someone cancels it in the UI."""
+        overdue = time.monotonic() + _OVERDUE_SECONDS
         while True:
             with suppress(subprocess.TimeoutExpired):
                 return child.wait(_POLL_SECONDS)
+            if time.monotonic() > overdue:
+                overdue = math.inf
+                self._tell(
+                    f"A scheduled run has not ended in {_OVERDUE_SECONDS // 3600} hours. It hangs, "
+                    "or another command holds the depot's lock. Look at the machine."
+                )
             with suppress(Exception):
                 state = client.read_flow_run(flow_run).state
                 if state and (state.is_cancelling() or state.is_cancelled()):
@@ -202,8 +218,7 @@ class Keeper:
             ending = f"The run could not start. {self._settings_fault or 'Its date is wrong.'}"
         else:
             ending = f"The run was killed (code {code}), perhaps for want of memory."
-        self._log(ending)
-        report_failure(self.depot, self.settings, ending)
+        self._tell(ending)
         return ending
 
     def _endure(self, error: Exception) -> None:
@@ -215,9 +230,12 @@ class Keeper:
             minutes=10
         ):
             self._down_since = _now()
-            message = "A scheduled run has not started, because Prefect's server does not answer."
-            self._log(message)
-            report_failure(self.depot, self.settings, message)
+            self._tell("A scheduled run has not started, because Prefect's server does not answer.")
+
+    def _tell(self, failure: str) -> None:
+        self._log(failure)
+        with users_proxy():
+            report_failure(self.depot, self.settings, failure)
 
     def _log(self, text: str) -> None:
         self.say(f"{dt.datetime.now():%Y-%m-%d %H:%M:%S} {text}")

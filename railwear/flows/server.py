@@ -15,6 +15,8 @@ from railwear.tasks.lock import hold, is_held
 
 _START_SECONDS = 300
 _ALWAYS = {
+    # Relative to the home, since a depot's path may hold signs that mean something in a URL.
+    "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",

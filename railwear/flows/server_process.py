@@ -21,6 +21,7 @@ from filelock import FileLock
 from railwear.flows.children import end_with_parent
 
 _DATABASE = Path("prefect.db")
+_PREPARED_BY = Path("prefect.db-version")
 _LOG_BYTES = 1_000_000
 
 
@@ -34,10 +35,13 @@ def main(ports: list[int]) -> None:
     os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
     gc.disable()  # Importing makes many objects and little garbage.
     import uvicorn
+    from prefect import __version__
     from prefect.server.api.server import create_app
 
     with FileLock("database.lock"):
-        asyncio.run(prepare_database(_DATABASE))
+        if not _is_ready(__version__):
+            asyncio.run(prepare_database(_DATABASE))
+            _PREPARED_BY.write_text(__version__, encoding="ascii")
     app = create_app()
     gc.freeze()
     gc.enable()
@@ -53,6 +57,14 @@ def _listen(ports: list[int]) -> socket.socket:
         except OSError as error:
             fault = f"Port {port} cannot be used: {os.strerror(error.errno or 0)}."
     sys.exit(f"{fault} Name another with --port, or leave it out to take a free one.")
+
+
+def _is_ready(version: str) -> bool:
+    """Whether this Prefect has prepared the database before, so its migrations need no loading."""
+    try:
+        return _PREPARED_BY.read_bytes() == version.encode() and _is_sound(_DATABASE)
+    except (OSError, sqlite3.Error):
+        return False
 
 
 async def prepare_database(path: Path) -> None:

@@ -1,4 +1,4 @@
-"""What happens around a run: the lock before it, and word to people if it fails."""
+"""Put a failed run on record, and tell people why it failed."""
 
 import datetime as dt
 import os
@@ -18,23 +18,18 @@ _NO_ROOM = ("No space left", "quota exceeded", "File too large", "disk is full",
 
 
 @contextmanager
-def attended(
-    depot: Depot, settings: Settings, as_of: dt.date | None, patience: float = 0
-) -> Iterator[None]:
-    """Hold the depot's lock for a run; if the run fails, tell people and raise a plain error."""
-    with depot_lock(depot, patience):
-        began = runs.now()
-        try:
-            yield
-        except Exception as error:
-            if is_interruption(error):
-                raise KeyboardInterrupt from None
-            _report(depot, settings, explain(error), as_of, began)
-            if isinstance(error, RailwearError) or os.environ.get("RAILWEAR_TRACEBACK"):
-                raise
-            raise RailwearError(
-                f"The run failed, and published nothing. {explain(error)}"
-            ) from None
+def attended(depot: Depot, settings: Settings, as_of: dt.date | None) -> Iterator[None]:
+    """If the run fails, tell people and raise a plain error. The caller holds the depot's lock."""
+    began = runs.now()
+    try:
+        yield
+    except Exception as error:
+        if is_interruption(error):
+            raise KeyboardInterrupt from None
+        _report(depot, settings, explain(error), as_of, began)
+        if isinstance(error, RailwearError) or os.environ.get("RAILWEAR_TRACEBACK"):
+            raise
+        raise RailwearError(f"The run failed, and published nothing. {explain(error)}") from None
 
 
 def report_failure(depot: Depot, settings: Settings, message: str) -> None:
@@ -68,7 +63,7 @@ def _report(
 
 
 def settings_on_record(settings: Settings) -> str:
-    """The settings as JSON, in which the addresses of alerts are masked."""
+    """The settings as JSON, without the addresses of alerts."""
     return settings.model_dump_json(exclude={"alerts": {"__all__": {"notify"}}})
 
 

@@ -1,17 +1,21 @@
-"""`python killing.py EVENT TEXT NTH ARGUMENTS...` runs railwear and kills it with SIGKILL.
-
-It dies just before the NTH event whose subject holds TEXT. The events are Python's own audit
-events, such as `os.rename`, and `sql` for a statement sent to the store.
-"""
+"""Command lines that come to harm, to be run by `processes.Forked`."""
 
 import os
+import resource
 import signal
 import sys
 
+from support.processes import command_line
 
-def die_at(wanted, text, nth):
-    from railwear.warehouse.store import Store
+from railwear.warehouse.store import Store
 
+
+def killed_at(wanted, text, nth, *arguments):
+    """Die by SIGKILL just before the `nth` event whose subject holds `text`.
+
+    The events are Python's own audit events, such as `os.rename`, and `sql` for a statement sent
+    to the store.
+    """
     left = [nth]
 
     def watch(event, subject):
@@ -28,11 +32,10 @@ def die_at(wanted, text, nth):
 
     Store.execute = watched
     sys.addaudithook(watch)
+    command_line(*arguments)
 
 
-if __name__ == "__main__":
-    from railwear.cli import main
-
-    die_at(sys.argv[1], sys.argv[2], int(sys.argv[3]))
-    del sys.argv[1:4]
-    main()
+def short_of_room(limit, *arguments):
+    """A limit on a file's size makes writes fail as a full disk does, and needs no privilege."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    command_line(*arguments)

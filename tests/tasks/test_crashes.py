@@ -7,11 +7,11 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from support import killing
 from support.compare import assert_same_results, results
 from support.depot import DepotFolder
+from support.killing import killed_at, short_of_room
 from support.nights import FIRST, SECOND, first_night, second_night
-from support.processes import Program
+from support.processes import Forked, Program
 
 from railwear.config.depot import Depot
 from railwear.tasks import failure
@@ -23,13 +23,6 @@ connection = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "read")
 print("connected", flush=True)
 for query in sys.stdin:
     print("answer", connection.execute(query).fetchall(), flush=True)
-"""
-LIMITED = """
-import resource, sys
-from railwear.cli import main
-limit = int(sys.argv.pop(1))
-resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
-main()
 """
 
 
@@ -69,8 +62,8 @@ def statuses(depot):
 
 
 def kill(depot, as_of, *point):
-    arguments = killing.__file__, *point, "run", depot.root, "--no-prefect", "--as-of", as_of
-    with Program(depot.root.parent / "killed.log", "-P", *arguments) as run:
+    arguments = *point, "run", depot.root, "--no-prefect", "--as-of", as_of
+    with Forked(depot.root.parent / "killed.log", killed_at, *arguments) as run:
         assert run.finish() == -signal.SIGKILL, f"{point} was never reached: {run.output}"
 
 
@@ -118,10 +111,9 @@ def test_a_kill_while_the_store_is_first_made(clean, tmp_path):
 
 
 def test_a_disk_that_takes_no_more(clean, due, tmp_path):
-    # A limit on a file's size makes writes fail as a full disk does, and needs no privilege.
     for limit in (4000, warehouse(due).stat().st_size // 2):
         arguments = limit, "run", due.root, "--no-prefect", "--as-of", SECOND
-        with Program(tmp_path / "full.log", "-c", LIMITED, *arguments) as run:
+        with Forked(tmp_path / "full.log", short_of_room, *arguments) as run:
             assert run.finish() == 1, run.output
         assert "The disk is full" in run.output
         assert "Traceback" not in run.output
@@ -148,7 +140,7 @@ def test_a_damaged_warehouse_and_damaged_results_are_made_again(clean, tmp_path)
     shutil.rmtree(depot.root / "inbox/inspections")  # The store is the record.
     warehouse(depot).unlink()
     warehouse(depot).write_bytes(b"not a database")
-    for path in depot.root.rglob("*.parquet"):
+    for path in depot.root.rglob("*.arrow"):
         if "results" in path.parts:
             data = bytearray(path.read_bytes())
             data[30] ^= 0xFF  # The size stays as it was.
@@ -197,7 +189,7 @@ def test_a_newer_or_damaged_store_is_refused_untouched(due, told, fault):
             connection.execute("INSERT INTO migrations VALUES (9999, '99.0')")
     else:
         store.write_bytes(b"\xff" * 20000)
-    kept = [store, warehouse(due), *due.root.rglob("*.parquet")]
+    kept = [store, warehouse(due), *due.root.rglob("*.arrow")]
     before = [path.read_bytes() for path in kept]
     assert fault in due.run(expect=1).output
     assert [path.read_bytes() for path in kept] == before
@@ -222,7 +214,7 @@ def test_history_is_bounded_and_records_are_not(due):
     for night, day in enumerate(["03-31", "04-01", "04-02", "05-01"]):
         due.drop(f"lives/{night}.csv", f"component,age,status\npump,{500 + night},failed")
         due.run("--as-of", f"2025-{day}")
-        files.append(len(list((due.root / ".railwear/results").rglob("*.parquet"))))
+        files.append(len(list((due.root / ".railwear/results").rglob("*.arrow"))))
     # The last run of April, and May's.
     assert due.rows("SELECT DISTINCT run_id FROM history.indicators ORDER BY 1") == [(4,), (5,)]
     assert files[1] == files[2] == files[3]
