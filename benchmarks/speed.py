@@ -1,0 +1,133 @@
+"""A whole run on a simulated national fleet, against SurPyval and DuckDB timed in the same run.
+
+python -m benchmarks.speed [--wheels 140000]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import numpy as np
+from surpyval.degradation import DegradationAnalysis
+
+from benchmarks import national
+
+PEER_WHEELS = 2000
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    cpu_seconds: float
+    gigabytes: float
+    steps: dict
+
+
+def railwear(*arguments):
+    """Time a command in a process of its own. A step lasts until the next line of output."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "railwear", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        lines = [("Starting", start)]
+        lines += [(line.strip(), time.perf_counter()) for line in process.stdout]
+        _, status, usage = os.wait4(process.pid, 0)
+    end = time.perf_counter()
+    output = "\n".join(line for line, _ in lines)
+    if status or "fault in railwear" in output:
+        sys.exit(f"{' '.join(command)} failed:\n{output}")
+    steps = {
+        line.split("] ")[-1]: then - now
+        for (line, now), (_, then) in zip(lines, lines[1:], strict=False)
+        if line.startswith(("[", "Starting"))
+    }
+    return Timing(end - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6, steps)
+
+
+def run(folder):
+    return railwear("run", folder, "--no-prefect")
+
+
+def surpyval_per_reading(wheels):
+    """Seconds a reading for a straight-path fit and each running wheel's remaining life."""
+    age, wear, cycle, running = national.split_cycles(wheels)
+    usable = np.bincount(cycle)[cycle] >= 2
+    order = np.flatnonzero(usable)[np.argsort(cycle[usable], kind="stable")]
+    age, wear, cycle = age[order].astype(float), wear[order], cycle[order]
+    first, last = np.searchsorted(cycle, running), np.searchsorted(cycle, running, side="right")
+    start = time.perf_counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = DegradationAnalysis.fit(age, wear, cycle, threshold=national.NEW - national.LIMIT)
+        for rows in map(slice, first[first < last], last[first < last]):
+            model.predict_rul(age[rows], wear[rows], alpha_ci=0.2, random_state=0)
+    return (time.perf_counter() - start) / len(usable)
+
+
+def bare_load(folder):
+    start = time.perf_counter()
+    with duckdb.connect(folder / "bare.duckdb") as connection:
+        path = str(folder / "inbox" / "inspections" / "wheels.csv")
+        connection.execute("CREATE TABLE readings AS FROM read_csv(?)", [path])
+    return time.perf_counter() - start
+
+
+def add_a_visit(folder):
+    """One coach comes in again, which changes the only group and so refits all of it."""
+    rows = duckdb.execute(
+        "SELECT * REPLACE (date + 30 AS date, odometer + 12000 AS odometer) FROM read_csv(?) "
+        "WHERE vehicle = 'C00000' QUALIFY date = max(date) OVER ()",
+        [str(folder / "inbox" / "inspections" / "wheels.csv")],
+    )
+    rows.df().to_csv(folder / "inbox" / "inspections" / "tonight.csv", index=False)
+
+
+def show_steps(runs):
+    print(f"{'Seconds':36}" + "".join(f"{name:>14}" for name in runs))
+    rows = {step: [each.steps[step] for each in runs.values()] for step in runs["first"].steps}
+    rows["In all"] = [each.seconds for each in runs.values()]
+    rows["CPU seconds"] = [each.cpu_seconds for each in runs.values()]
+    rows["Peak memory, GB"] = [each.gigabytes for each in runs.values()]
+    for label, figures in rows.items():
+        print(f"{label:36}" + "".join(f"{figure:14.2f}" for figure in figures))
+
+
+def measure(scratch, wheels):
+    large, small = scratch / "large", scratch / "small"
+    readings = national.write_depot(large, wheels)
+    national.write_depot(small, wheels // 10)
+    print(f"{readings:,} simulated readings of {wheels:,} wheels, on {os.cpu_count()} cores")
+    runs = {"a tenth": run(small), "first": run(large), "nothing new": run(large)}
+    add_a_visit(large)
+    runs["one visit"] = run(large)
+    show_steps(runs)
+    first = runs["first"].seconds
+    peer, bare = surpyval_per_reading(PEER_WHEELS) * readings, bare_load(large)
+    query = "SELECT * FROM parts_due ORDER BY due_p10 LIMIT 10"
+    print(
+        f"\nSurPyval, scaled up from {PEER_WHEELS:,} wheels: {peer:.0f} s, "
+        f"{peer / first:.1f} times the first run",
+        f"DuckDB's bare load: {bare:.2f} s; the first run takes {first / bare:.1f} times as long",
+        f"Ten times the data takes {first / runs['a tenth'].seconds:.1f} times as long",
+        f"Nothing new takes {runs['nothing new'].seconds / first:.0%} of the first run",
+        f"railwear --help: {min(railwear('--help').seconds for _ in range(3)):.2f} s",
+        f"railwear sql: {min(railwear('sql', query, large).seconds for _ in range(3)):.2f} s",
+        sep="\n",
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--wheels", type=int, default=140_000)
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch), parser.parse_args().wheels)
+
+
+if __name__ == "__main__":
+    main()
