@@ -1,0 +1,77 @@
+"""Charts as data. `static/charts.js` draws them in the browser."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from railwear.report.markup import NOTHING, as_json, hint, tag
+
+Layer = dict[str, Any]
+Point = Sequence[float | None]
+
+
+def layer(kind: str, name: str, points: Iterable[Point], tone: str = "main", **more: Any) -> Layer:
+    """`kind` is one of `KINDS` in `charts.js`. Points with a missing coordinate are left out."""
+    whole = [(float(f"{x:.6g}"), float(f"{y:.6g}")) for x, y in points if None not in (x, y)]
+    x, y = zip(*whole, strict=True) if whole else ((), ())
+    return {"kind": kind, "name": name, "x": x, "y": y, "tone": tone, **more}
+
+
+def band(name: str, one: Iterable[Point], other: Iterable[Point], tone: str = "main") -> Layer:
+    """The area between two edges, wherever both are known."""
+    pairs = [(a, b) for a, b in zip(one, other, strict=True) if None not in (*a, *b)]
+    return layer("area", name, [a for a, _ in pairs] + [b for _, b in reversed(pairs)], tone)
+
+
+def bounds_band(rows: Sequence[Any], x: str, name: str, tone: str = "main") -> Layer:
+    """The area between the columns `lower` and `upper`."""
+    lower = [(getattr(row, x), row.lower) for row in rows]
+    return band(name, lower, [(getattr(row, x), row.upper) for row in rows], tone)
+
+
+def resources(found: Iterable[tuple[float, float | None]]) -> Layer:
+    """Marks each (gamma, resource) on a curve of P."""
+    known = [(gamma, resource) for gamma, resource in found if resource is not None]
+    points = [(resource, gamma / 100) for gamma, resource in known]
+    return layer("dots", "Resources", points, "ink", labels=[f"{g:g} %" for g, _ in known])
+
+
+def survival_axis(name: str) -> dict[str, Any]:
+    return {"label": name, "range": [0, 1.06], "format": ".0%"}
+
+
+def chart(
+    title: str,
+    x: dict[str, Any],
+    y: dict[str, Any],
+    *layers: Layer,
+    limit: tuple[float, str] | None = None,
+    caption: str = "",
+) -> Markup:
+    """An axis has a `label`, and may have `log`, `range`, `format` and `ticks`."""
+    drawn = [each for each in layers if each["x"]]
+    if not drawn:
+        return NOTHING
+    data = as_json({"x": x, "y": y, "layers": drawn, "limit": limit})
+    script = tag("script", data, type="application/json")
+    return tag("figure", tag("figcaption", title), script, hint(caption), css="chart")
+
+
+def grid(*figures: Markup) -> Markup:
+    return tag("div", *figures, css="charts") if any(figures) else NOTHING
+
+
+def picker(label: str, choices: Sequence[tuple[str, Markup]], first: int = 0) -> Markup:
+    """One of several pieces at a time, chosen from a list."""
+    if len(choices) < 2:
+        return choices[0][1] if choices else NOTHING
+    options = [
+        tag("option", name, selected=i == first and "selected")
+        for i, (name, _) in enumerate(choices)
+    ]
+    panes = [
+        tag("div", piece, css="pane", hidden=i != first and "hidden")
+        for i, (_, piece) in enumerate(choices)
+    ]
+    return tag("div", *panes, tag("label", label, " ", tag("select", *options)), css="picker")

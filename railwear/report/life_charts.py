@@ -1,0 +1,102 @@
+"""The charts of a life law: P(t), the probability plot, and repairs with age."""
+
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+
+from markupsafe import Markup
+
+from railwear.report import charts as c
+from railwear.report import markup as m
+from railwear.report import words as w
+from railwear.warehouse.published import Row
+
+_FAILED_SHARES = (1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
+_NO_LAW = "Kaplan-Meier"
+
+
+def survival(curve: list[Row], steps: list[Row], indicators: list[Row], bounds: str) -> Markup:
+    """The law is dashed where it runs far beyond the ages observed."""
+    if not any(row.reliability is not None for row in (*curve, *steps)):
+        return m.NOTHING
+    near = [row for row in curve if not row.is_extrapolated]
+    far = near[-1:] + [row for row in curve if row.is_extrapolated]
+    name = w.capital(f"{w.law(curve[0].law)} law") if curve else ""
+    seen = [(row.age, row.reliability) for row in steps]
+    return c.chart(
+        "P(L): parts that have not failed",
+        {"label": w.axis("Age", (curve or steps)[0].unit)},
+        c.survival_axis("Share of parts"),
+        c.bounds_band(curve, "age", bounds),
+        c.layer("steps", _NO_LAW, [(0, 1), *seen] if seen else [], "second"),
+        c.layer("line", name, [(row.age, row.reliability) for row in near]),
+        c.layer("dashed", "Extrapolated", [(r.age, r.reliability) for r in far if len(far) > 1]),
+        c.resources((r.gamma, r.estimate) for r in indicators if r.indicator == "gamma_resource"),
+        caption=w.reason(*(row.status for row in steps[:1])),
+    )
+
+
+def probability_plot(law: str, curve: list[Row], steps: list[Row], bounds: str) -> Markup:
+    """On the paper of the chosen law, so that its line is straight. Mixtures use Weibull's."""
+    paper = law if law in ("normal", "lognormal") else "weibull"
+    height = _height(paper)
+    seen = [row for row in steps if row.age > 0 and height(row.reliability) is not None]
+    if not seen:
+        return m.NOTHING
+    is_log = paper != "normal"
+    first, last = seen[0].age, seen[-1].age
+    margin = 0.08 * (last - first or last)
+    ages = [first / 1.3, last * 1.3] if is_log else [max(first - margin, 0), last + margin]
+    heights = [h for r in seen for p in (r.reliability, r.lower, r.upper) if (h := height(p))] or [
+        0
+    ]
+    curve = [row for row in curve if row.age > 0]
+
+    def edge(rows: list[Row], column: str) -> list[c.Point]:
+        return [(row.age, height(getattr(row, column))) for row in rows]
+
+    return c.chart(
+        f"Probability plot, on {w.law(paper)} paper",
+        {"label": w.axis("Age", seen[0].unit), "log": is_log, "range": ages},
+        {
+            "label": "Share failed",
+            "ticks": [(height(1 - share), w.percent(share)) for share in _FAILED_SHARES],
+            "range": [min(heights) - 0.2, max(heights) + 0.3],
+        },
+        c.band(f"Law's {bounds}", edge(curve, "lower"), edge(curve, "upper")),
+        c.layer("line", w.capital(f"{w.law(law)} law"), edge(curve, "reliability")),
+        c.layer("dotted", f"{_NO_LAW}'s bounds", edge(seen, "lower"), "second"),
+        c.layer("dotted", "", edge(seen, "upper"), "second"),
+        c.layer(
+            "dots",
+            _NO_LAW,
+            edge(seen, "reliability"),
+            "second",
+            tips=[f"{w.percent(1 - r.reliability)} by {w.amount(r.age, r.unit)}" for r in seen],
+        ),
+        caption="Where the law fits, the points follow its line.",
+    )
+
+
+def repairs(rows: list[Row], bounds: str) -> Markup:
+    if not rows:
+        return m.NOTHING
+    return c.chart(
+        "Failures of one part, mended in place",
+        {"label": w.axis("Age", rows[0].unit)},
+        {"label": "Mean failures so far"},
+        c.bounds_band(rows, "age", bounds),
+        c.layer("steps", "Observed", [(row.age, row.mean_count) for row in rows]),
+        caption=w.reason(*(row.status for row in rows)),
+    )
+
+
+def _height(paper: str) -> Callable[[float | None], float | None]:
+    def height(reliability: float | None) -> float | None:
+        if reliability is None or not 1e-12 < reliability < 1 - 1e-12:
+            return None
+        if paper == "weibull":
+            return math.log(-math.log(reliability))
+        return NormalDist().inv_cdf(1 - reliability)
+
+    return height

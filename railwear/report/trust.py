@@ -1,0 +1,122 @@
+"""Whether the records behind this report can be trusted, in a few words."""
+
+from typing import NamedTuple
+
+from railwear.report import words as w
+from railwear.report.edition import Edition
+from railwear.warehouse.published import Row
+
+UNREAD = {
+    "refused": "refused",
+    "unclaimed": "in no feed's folder",
+    "waiting": "still being written",
+}
+_MANY_REJECTED = 0.05
+_STALE_DAYS = 90
+_GRAVE_WARNINGS = {
+    "internal_error": "A calculation failed, so some results are missing.",
+    "off_scale": "Some readings are far from both their nominal value and their limit.",
+    "poor_coverage": "Some forecasts proved unreliable when tried on the past.",
+}
+
+
+class Verdict(NamedTuple):
+    tone: str
+    headline: str
+    doubts: list[str]
+    """What makes the results incomplete or out of date."""
+    facts: list[str]
+
+
+def judge(edition: Edition) -> Verdict:
+    loaded = edition.view("files", status="loaded")
+    fresh = [file for file in loaded if file.loaded_in_run == edition.run.run_id]
+    rejected = _total(edition, "rejected")
+    doubts = [*_unread(edition), *_spoilt(loaded), *_other_doubts(edition)]
+    warnings = _total(edition, "warning")
+    facts = [
+        _arrivals(fresh, loaded),
+        rejected and f"{w.counted(rejected, 'rejected row')} on record",
+        warnings and f"{w.counted(warnings, 'warning')} to look at",
+        *_newest(edition),
+        *_lost_runs(edition),
+    ]
+    if doubts:
+        tone, headline = "bad", "Not all of it"
+    elif not any(file.rows_read for file in loaded):
+        tone, headline = "none", "No records yet"
+    elif not fresh:
+        tone, headline = "none", "Nothing new arrived"
+    elif rejected:
+        tone, headline = "good", f"Yes, but for {w.counted(rejected, 'row')}"
+    else:
+        tone, headline = "good", "Yes, with warnings" if warnings else "Yes"
+    return Verdict(tone, headline, doubts, [fact for fact in facts if fact])
+
+
+def unread_files(edition: Edition, status: str) -> list[Row]:
+    return [file for file in edition.view("files", status=status) if file.in_inbox]
+
+
+def _total(edition: Edition, family: str) -> int:
+    return sum(rows[0].total for rows in edition.flaws(family).values())
+
+
+def _names(files: list[Row]) -> str:
+    more = [f"{len(files) - 2:,} more"] if len(files) > 2 else []
+    return w.listed([*(file.file for file in files[:2]), *more])
+
+
+def _unread(edition: Edition) -> list[str]:
+    return [
+        f"{w.counted(len(files), 'file')} {phrase}: {_names(files)}."
+        for status, phrase in UNREAD.items()
+        if (files := unread_files(edition, status))
+    ]
+
+
+def _spoilt(loaded: list[Row]) -> list[str]:
+    files = [
+        file
+        for file in loaded
+        if file.in_inbox and (file.rows_rejected or 0) > _MANY_REJECTED * (file.rows_read or 0)
+    ]
+    if not files:
+        return []
+    return [f"Over {w.percent(_MANY_REJECTED)} of the rows were rejected in {_names(files)}."]
+
+
+def _other_doubts(edition: Edition) -> list[str]:
+    files = unread_files(edition, "refused")
+    health = [
+        alert.message
+        for alert in edition.alerts
+        if alert.component is None
+        if not (alert.rule == "file_refused" and any(f.file in alert.message for f in files))
+    ]
+    kinds = edition.flaws("warning")
+    return health[:3] + [said for kind, said in _GRAVE_WARNINGS.items() if kind in kinds]
+
+
+def _arrivals(fresh: list[Row], loaded: list[Row]) -> str:
+    if fresh:
+        rows = sum(file.rows_accepted or 0 for file in fresh)
+        return f"{w.counted(len(fresh), 'file')} read in this run, {w.counted(rows, 'row')} loaded"
+    if loaded:
+        return "No new or changed file since the last run"
+    return "Put files in the inbox, and run again"
+
+
+def _newest(edition: Edition) -> list[str]:
+    days = [row.newest for row in edition.reading_counts.values() if row.newest]
+    if not days:
+        return []
+    age = (edition.run.as_of - max(days)).days
+    return [f"Newest reading: {w.day(max(days))}" + (f", {age:,} days ago" * (age > _STALE_DAYS))]
+
+
+def _lost_runs(edition: Edition) -> list[str]:
+    earlier = [run for run in edition.view("runs") if run.run_id < edition.run.run_id]
+    last = max((run.run_id for run in earlier if run.status == "published"), default=0)
+    lost = sum(run.run_id > last for run in earlier)
+    return [f"{w.counted(lost, 'run')} did not finish before this one"] if lost else []

@@ -1,0 +1,52 @@
+"""The data from which the browser draws vehicles and their parts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from railwear.report.edition import Edition
+from railwear.report.markup import NOTHING, Page, hint, tag
+from railwear.report.packing import pack
+
+BUDGET = 200_000
+"""The readings that one report draws. `railwear part` draws the vehicles that do not fit."""
+_READINGS_IN_A_FILE = 20_000
+_TABLES = ("parts", "readings", "cycles", "forecasts", "alerts")
+SCRIPTS = ("part.js", "vehicle.js")
+
+
+def vehicle_page(title: str = "Vehicle", data: object = NOTHING) -> Page:
+    without = tag("noscript", hint("This page is drawn by JavaScript, which is switched off."))
+    body = tag("div", without, data, id="vehicle")
+    return Page("vehicle.html", title, body, "index.html", SCRIPTS)
+
+
+def urgent_bundles(edition: Edition) -> Iterator[tuple[str, object]]:
+    """Data by name: `drawn` says which bundle holds each page, and the bundles follow."""
+    edition.published.run("choose_urgent", budget=BUDGET, per_file=_READINGS_IN_A_FILE)
+    tables = _drawn(edition)
+    pages = tables["parts"].select(["page", "bundle"]).to_pydict()
+    bundle_of = dict(zip(pages["page"], pages["bundle"], strict=True))
+    yield "drawn", list(bundle_of.items())
+    for number in sorted(set(bundle_of.values())):
+        yield f"vehicles-{number}", _bundle(tables, number)
+
+
+def one_bundle(edition: Edition, page: str) -> dict[str, Any]:
+    edition.published.run("choose_page", page=page)
+    return _bundle(_drawn(edition), 0)
+
+
+def _drawn(edition: Edition) -> dict[str, pa.Table]:
+    return {name: edition.published.table(f"drawn_{name}") for name in _TABLES}
+
+
+def _bundle(tables: dict[str, pa.Table], number: int) -> dict[str, Any]:
+    """Every table is in the order of its bundles."""
+    packed = {}
+    for name, table in tables.items():
+        start, stop = np.searchsorted(table["bundle"].to_numpy(), [number, number + 1])
+        packed[name] = pack(table.slice(start, stop - start).drop_columns("bundle"))
+    return packed

@@ -1,0 +1,144 @@
+"""Figures, dates and statuses as a person reads them."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable
+
+from railwear.schemas.views.forecast import STATUSES
+from railwear.schemas.views.plan import DUE_STATUSES
+
+MISSING = "–"
+REASONS = {
+    **DUE_STATUSES,
+    **STATUSES,
+    "too_few_parts": "too few parts have been measured to speak for the fleet",
+    "set_by_turnings": "reprofiling takes most of it, so running wear alone would mislead",
+}
+LAWS = {
+    "weibull": "Weibull",
+    "weibull_mixture": "Weibull mixture",
+    "exponential_normal": "exponential and normal mixture",
+}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPACE = "\u00a0"
+
+
+def amount(value: float | None, unit: str | None = None, digits: int = 3) -> str:
+    """A figure to three significant digits, with its unit."""
+    if value is None:
+        return MISSING
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if -4 <= power < 9:
+        text = _trimmed(f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - power, 0)}f}")
+    else:
+        text = f"{_trimmed(mantissa)}{_SPACE}×{_SPACE}10{str(power).translate(_RAISED)}"
+    return with_unit(text.replace("-", "−") if value else "0", unit)
+
+
+def exact(value: float | None, unit: str | None = None) -> str:
+    """A reading or a setting, as it was given."""
+    return amount(value, unit, digits=10)
+
+
+def fixed(value: float | None, scale: float, unit: str | None = None) -> str:
+    """A figure to about a hundredth of `scale`, so that a diameter keeps its tenths."""
+    if value is None:
+        return MISSING
+    decimals = max(2 - math.floor(math.log10(scale)), 0)
+    return with_unit(f"{value:z,.{decimals}f}".replace("-", "−"), unit)
+
+
+def percent(share: float | None) -> str:
+    """A share that is rounded to neither none nor all."""
+    if share is None:
+        return MISSING
+    if 0.99999 < share < 1:
+        return f">{_SPACE}99.999{_SPACE}%"
+    nines = math.floor(-math.log10(1 - share)) if 0.99 < share < 1 else 1
+    return amount(100 * share, "%", digits=2 if share < 0.1 else 2 + nines)
+
+
+def bounds(lower: float | None, upper: float | None, unit: str | None = None) -> str:
+    if lower is None:
+        return MISSING if upper is None else f"at most {amount(upper, unit)}"
+    if upper is None:
+        return f"at least {amount(lower, unit)}"
+    return f"{amount(lower)} to {amount(upper, unit)}"
+
+
+def share_bounds(lower: float | None, upper: float | None) -> str:
+    if lower is None:
+        return MISSING if upper is None else f"at most {percent(upper)}"
+    if upper is None:
+        return f"at least {percent(lower)}"
+    return f"{percent(lower)} to {percent(upper)}"
+
+
+def p_value(p: float | None) -> str:
+    return f"<{_SPACE}0.001" if p is not None and p < 0.001 else amount(p, digits=2)
+
+
+def p_is(p: float | None) -> str:
+    said = p_value(p)
+    return said if said.startswith("<") else f"={_SPACE}{said}"
+
+
+def whole(number: int | None) -> str:
+    return MISSING if number is None else f"{number:,}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def day(date: dt.date | None) -> str:
+    return MISSING if date is None else f"{date.day}{_SPACE}{date:%b}{_SPACE}{date.year}"
+
+
+def spoken(name: str | None) -> str:
+    """A name from the settings, such as `flange_thickness`. Never an identifier."""
+    return (name or "").replace("_", " ")
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def heading(name: str | None) -> str:
+    return capital(spoken(name))
+
+
+def law(name: str) -> str:
+    return LAWS.get(name, spoken(name))
+
+
+def group_name(component: str, vehicle_class: str | None) -> str:
+    return heading(component) + ("" if vehicle_class in ("all", None) else f", {vehicle_class}")
+
+
+def reason(*statuses: str | None) -> str:
+    """The statuses that are not `ok`, each once, as sentences."""
+    said = (
+        REASONS.get(status, status).replace("kaplan_meier", "the Kaplan-Meier estimate")
+        for status in dict.fromkeys(statuses)
+        if status and status != "ok"
+    )
+    return " ".join(capital(text).replace("`", "").removesuffix(".") + "." for text in said)
+
+
+def listed(items: Iterable[str]) -> str:
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text}{_SPACE}{unit}" if unit else text
+
+
+def axis(name: str, unit: str | None) -> str:
+    return f"{name}, {unit}" if unit else name
+
+
+def _trimmed(number: str) -> str:
+    return number.rstrip("0").removesuffix(".") if "." in number else number

@@ -1,0 +1,65 @@
+-- What is left is cut to three digits, never rounded up.
+CREATE TEMP MACRO cut(x) AS CASE
+    WHEN x >= 100 THEN floor(x / 10 ** floor(log10(x) - 2)) * 10 ** floor(log10(x) - 2)
+    WHEN x > 0 THEN floor(x * 10 ** ceil(2 - log10(x))) / 10 ** ceil(2 - log10(x))
+    ELSE x
+END;
+
+-- What one page draws: a vehicle, or a part that is on none.
+CREATE TEMP MACRO page_of(vehicle, component, vehicle_class, part) AS
+    coalesce('v' || vehicle, concat_ws(chr(31), 'p', component, vehicle_class, part));
+
+-- Each measured part in service, with its state: a number of `railwear.report.states.STATES`.
+-- A reading past the limit is shown even if it is doubtful, and another parameter is due first.
+CREATE TEMP TABLE due AS
+WITH past AS (
+    SELECT DISTINCT ON (component, vehicle_class, part_id)
+        component, vehicle_class, part_id, parameter, value, is_doubtful
+    FROM latest_readings
+    WHERE is_over_limit
+    ORDER BY is_doubtful, parameter
+),
+alerted AS (
+    SELECT component, vehicle_class, vehicle, position, part,
+        bool_or(severity = 'critical') AS is_critical
+    FROM alerts
+    WHERE state <> 'resolved' AND rule <> 'difference' AND coalesce(vehicle, part) IS NOT NULL
+    GROUP BY ALL
+),
+today AS (SELECT arg_max(as_of, run_id) AS as_of FROM runs)
+SELECT
+    CASE
+        WHEN NOT past.is_doubtful OR d.status = 'over_limit' THEN 0
+        WHEN past.is_doubtful THEN 1
+        WHEN d.status = 'likely_over_limit' THEN 2
+        WHEN d.due_p10 <= as_of OR d.remaining_p10 = 0 THEN 3
+        WHEN a.is_critical THEN 4
+        WHEN d.due_p10 <= as_of + 30 THEN 5
+        WHEN a.is_critical IS NOT NULL THEN 6
+        WHEN d.due_p10 IS NULL AND (d.value - p.limit_value) / (p.new - p.limit_value) < 0.1 THEN 6
+        WHEN d.due_p10 <= as_of + 90 THEN 7
+        WHEN d.remaining_p10 IS NOT NULL THEN 8
+        ELSE 9
+    END AS state,
+    d.component, d.vehicle_class, d.depot, d.vehicle, d.position, d.part, d.part_id,
+    p.parameter, coalesce(past.value, d.last_value) AS last_value, p.limit_value, p.value_unit,
+    cut(d.remaining_p10) AS remaining_p10,
+    cut(d.remaining_p50) AS remaining_p50,
+    cut(d.remaining_p90) AS remaining_p90,
+    d.unit, d.date, d.due_p10, d.due_p50, d.due_p90,
+    CASE
+        WHEN past.is_doubtful AND d.status <> 'over_limit' THEN 'measure'
+        WHEN p.renewed_by = 'replacement' THEN 'replace'
+        ELSE d.action
+    END AS action,
+    d.status, d.due_status
+FROM parts_due AS d
+CROSS JOIN today
+LEFT JOIN past USING (component, vehicle_class, part_id)
+LEFT JOIN parameters AS p
+    ON p.component = d.component AND p.parameter = coalesce(past.parameter, d.parameter)
+LEFT JOIN alerted AS a
+    ON a.component = d.component AND a.vehicle_class = d.vehicle_class
+    AND a.vehicle IS NOT DISTINCT FROM d.vehicle
+    AND a.position IS NOT DISTINCT FROM d.position
+    AND a.part IS NOT DISTINCT FROM d.part;

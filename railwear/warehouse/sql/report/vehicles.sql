@@ -1,0 +1,1 @@
+SELECT DISTINCT vehicle FROM parts WHERE vehicle IS NOT NULL ORDER BY vehicle
