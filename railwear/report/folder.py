@@ -11,7 +11,7 @@ from railwear.warehouse.durable import flush
 
 File = tuple[str, bytes]
 _LIST = ".written-by-railwear"
-_FIRST_PAGE = "index.html"
+FIRST_PAGE = "index.html"
 
 
 def replace_folder(folder: Path, files: Iterable[File]) -> None:
@@ -78,8 +78,9 @@ def _finish_swap(old: Path, folder: Path) -> None:
 
 
 def _move_others(source: Path, target: Path, ours: set[Path]) -> None:
+    folders = {own.parent for own in ours}
     for path in source.iterdir():
-        if any(path in own.parents for own in ours) and not path.is_symlink():
+        if path in folders and not path.is_symlink():
             _move_others(path, target / path.name, ours)
         elif path not in ours:
             target.mkdir(exist_ok=True)
@@ -93,7 +94,7 @@ def _replace_files(draft: Path, folder: Path) -> None:
         if os.path.lexists(folder / name):
             (folder / name).rename(_free(folder / name))
     _put(folder / _LIST, "\n".join(sorted(before | now)).encode())
-    for name in sorted(now - {_LIST}, key=lambda name: name == _FIRST_PAGE):
+    for name in sorted(now - {_LIST}, key=lambda name: name == FIRST_PAGE):
         (folder / name).parent.mkdir(exist_ok=True)
         (draft / name).replace(folder / name)
     for name in before - now:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from railwear.config.errors import RailwearError
 from railwear.report import components, quality, studies, today, vehicles, words
 from railwear.report.edition import Edition, open_edition
-from railwear.report.folder import File, replace_folder
+from railwear.report.folder import FIRST_PAGE, File, replace_folder
 from railwear.report.markup import Page, as_json, tag
 from railwear.report.packing import pack, script
 from railwear.report.planner import CSV_FILE, as_csv
@@ -23,9 +23,11 @@ _EVERYWHERE = ("common.js", "charts.js")
 _LIBRARY = "plotly.min.js"
 
 
-def write_report(warehouse: Path, folder: Path) -> None:
+def write_site(warehouse: Path, folder: Path) -> Path:
+    """Returns the first page."""
     with open_edition(warehouse) as edition:
         replace_folder(folder, _files(edition))
+    return folder / FIRST_PAGE
 
 
 def draw_alone(edition: Edition, found: Row) -> str:
