@@ -6,6 +6,7 @@ from textwrap import dedent
 import numpy as np
 import pandas as pd
 import pyarrow
+import pytest
 from support.depot import WHEEL, DepotFolder
 
 from railwear.config.depot import Depot
@@ -16,6 +17,9 @@ from railwear.tasks.notify import notify
 from railwear.tasks.run import Run
 from railwear.warehouse import runs
 from railwear.warehouse.store import open_store
+
+# Apprise imports a deprecated module, and that warning as an error would fail every delivery.
+STRICT = pytest.mark.filterwarnings("error", "ignore:'imghdr' is deprecated")
 
 _WHEEL = {"component": "wheel", "vehicle_class": "all", "depot": "all", "unit": "km"}
 _WHEEL |= {"vehicle": "V1", "position": "1L", "part": None, "parameter": "flange_thickness"}

@@ -100,13 +100,12 @@ def test_failed_runs_and_refused_files_are_told_once_and_resolve_nothing(depot):
         (line,) = hook.lines()
         assert line.startswith("CRITICAL: The run failed") and "The disk is full" in line
 
-        # The same bytes under settings that cannot read them, then a ledger's bad version.
-        depot.settings(FLANGE + rules + source + "columns = { value = 'Dicke' }")
+        # A ledger's bad version must not pass for a ledger with no worn wheels.
+        depot.drop("inspections/a.csv", "nothing,useful\n1,2")
         depot.run(expect=3)
         (line,) = hook.lines()
         assert line.startswith("WARNING: The file inspections/a.csv was refused")
-        depot.settings(FLANGE + rules + source)
-        depot.drop("inspections/a.csv", "nothing,useful\n1,2")
+        depot.drop("inspections/a.csv", "nothing,useful\n3,4")
         depot.run(expect=3)
         assert hook.lines() == []
     assert depot.rows("SELECT rule, state FROM alerts ORDER BY 1") == [
@@ -160,7 +159,7 @@ def test_a_studys_resource_a_systems_and_a_failure_rate_raise_alerts(depot):
         + rule(name="rate", component="pump", failure_rate_above=0.0009)
         + rule(name="study", study="web", resource_below=1e12)
     )
-    # Evenly spaced points of a law with a mean of 1,000 hours. Its 90 % resource is 105, or 53 for two.
+    # Even points of a law with a mean of 1,000 hours. Its 90 % resource is 105, or 53 for two.
     ages = -1000 * np.log((np.arange(60) + 0.5) / 60)
     rows = (f"{name},{age:.1f},failed\n" for name in ("pump", "fan") for age in ages)
     depot.drop("lives/a.csv", "component,age,status\n" + "".join(rows))

@@ -45,7 +45,7 @@ def advance(
         return as_alerts(_open(fired, day, taken_ids))
     old = _follow_places(standing, findings).reset_index(drop=True)
     new = old[KEY].merge(findings, how="left", on=KEY)
-    has_new_terms = old["terms"] != old["rule"].map(_terms(rules)).fillna("")
+    has_new_terms = old["terms"] != _terms(old, rules)
     resolution = _resolutions(old, new, rules, has_new_terms, unsure_of)
     stays = resolution == ""
     speaks = stays & (new["verdict"] >= Verdict.NEAR)
@@ -91,8 +91,8 @@ def _keys(rows: pd.DataFrame) -> pd.Series:
     return rows["rule"] + "\x1e" + rows["topic"]
 
 
-def _terms(rules: Sequence[AlertRule]) -> dict[str, str]:
-    """A digest of each rule's conditions. A changed rule is applied with no margin."""
+def _terms(rows: pd.DataFrame, rules: Sequence[AlertRule]) -> pd.Series:
+    """A digest of the conditions of each row's rule. A changed rule is applied with no margin."""
     texts: dict[str, list[str]] = {}
     for rule in rules:
         if rule.name not in BUILT_IN:
@@ -100,10 +100,11 @@ def _terms(rules: Sequence[AlertRule]) -> dict[str, str]:
                 exclude={"notify", "notify_resolved"}, exclude_defaults=True
             )
             texts.setdefault(rule.name, []).append(terms)
-    return {
+    digests = {
         name: hashlib.sha256("".join(sorted(terms)).encode()).hexdigest()[:16]
         for name, terms in texts.items()
     }
+    return rows["rule"].map(digests).astype("str").fillna("")
 
 
 def _decisive(findings: pd.DataFrame, rules: Sequence[AlertRule]) -> pd.DataFrame:
@@ -113,7 +114,7 @@ def _decisive(findings: pd.DataFrame, rules: Sequence[AlertRule]) -> pd.DataFram
     for rule in rules:
         if rule.name in BUILT_IN and "severity" in rule.model_fields_set:
             findings.loc[entry_covers(rule, findings), "severity"] = rule.severity
-    return findings.assign(terms=findings["rule"].map(_terms(rules)).fillna(""))
+    return findings.assign(terms=_terms(findings, rules))
 
 
 def _follow_places(standing: pd.DataFrame, findings: pd.DataFrame) -> pd.DataFrame:

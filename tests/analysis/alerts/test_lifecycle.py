@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from support.alerting import Nights, rule, states, wheel, worn
+from support.alerting import STRICT, Nights, rule, states, wheel, worn
 from support.depot import railwear
 from support.receivers import WebHook
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = STRICT
 FAULT = [{"kind": "internal_error", "component": "wheel", "message": "A fit failed."}]
 
 

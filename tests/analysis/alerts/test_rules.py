@@ -1,11 +1,11 @@
 """What each rule watches."""
 
 import pytest
-from support.alerting import Nights, rule, states, wheel, worn
+from support.alerting import STRICT, Nights, rule, states, wheel, worn
 
 from railwear.config.errors import SettingsError
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = STRICT
 
 
 def resource(individual, linear=500_000.0):

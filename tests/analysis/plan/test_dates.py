@@ -29,7 +29,14 @@ def test_each_vehicle_runs_at_its_own_recent_pace_from_its_last_known_day():
     parts.loc[2, "date"] -= pd.Timedelta(days=30)
     days = days_ahead(add_due_dates(parts, paces_of(parts, usage)))
     assert days[:, 1].tolist() == [200, 50, 70]
-    assert np.abs(days - days[:, [1]]).max() <= 5  # A past with no surprises leaves little doubt.
+    assert days[0, 0] < 150  # One vehicle in three has sped up eightfold, so this one may too.
+
+
+def test_a_past_with_no_surprises_leaves_little_doubt():
+    usage = usage_table(np.outer([200, 800, 400], DAYS + 720), DAYS)
+    parts = remaining_table([0, 1, 2], 40_000)
+    days = days_ahead(add_due_dates(parts, paces_of(parts, usage)))
+    assert np.abs(days - [[200], [50], [100]]).max() <= 5
 
 
 def test_a_date_that_cannot_be_known_is_missing_with_its_reason():

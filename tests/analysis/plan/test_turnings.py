@@ -52,7 +52,7 @@ def test_whole_life_against_wheels_turned_one_cut_at_a_time():
 def turned(tmp_path_factory):
     """Eight wheels lose 7.5 mm of flange in 200,000 km, and are turned then at a cost of 8 mm.
 
-    It is now 100,000 km after the second turning. Each is smaller than the last by what `SMALLER` says.
+    It is now 100,000 km after the second turning. `SMALLER` gives what each began below new.
     """
     depot = DepotFolder(
         tmp_path_factory.mktemp("turned"),
