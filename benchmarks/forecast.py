@@ -10,7 +10,7 @@ import numpy as np
 from support.published import REMAINING, as_feeds, in_true_order, publish
 from support.wheels import Depot, pinball, simulate, true_resource
 
-from benchmarks.forecast_peer import best_forecast
+from benchmarks.forecast_peer import CURVED_PATHS, PATHS, best_forecast
 
 FIRST_SEED = 100
 
@@ -20,20 +20,21 @@ class Case:
     depot: Depot
     depots: int = 3
     peers: int = 1  # how many of the depots SurPyval forecasts too
+    paths: tuple = PATHS
     records: dict = field(default_factory=dict)
 
 
 CASES = {
     "steady": Case(Depot(), peers=3),
-    "accelerating with wear": Case(Depot("accelerating")),
-    "accelerating with age": Case(Depot("accelerating", by_age=True)),
-    "running in with wear": Case(Depot("running in")),
-    "running in with age": Case(Depot("running in", by_age=True)),
+    "accelerating with wear": Case(Depot("accelerating"), paths=CURVED_PATHS),
+    "accelerating with age": Case(Depot("accelerating", by_age=True), paths=CURVED_PATHS),
+    "running in with wear": Case(Depot("running in"), paths=CURVED_PATHS),
+    "running in with age": Case(Depot("running in", by_age=True), paths=CURVED_PATHS),
     "rate changes mid-life": Case(Depot(rate_change=0.4)),
     "gauge in 0.5 mm steps": Case(Depot(gauge_step=0.5)),
-    "15 parts": Case(Depot(vehicles=15, wheels=1), depots=40, peers=40),
+    "15 parts": Case(Depot(vehicles=15, wheels=1), depots=40, peers=40, paths=("linear",)),
     "5 % wear twice as fast": Case(Depot(bad_batch=0.05)),
-    "no reprofiling logged": Case(Depot(), records={"logged": 0}),
+    "no reprofiling logged": Case(Depot(), peers=0, records={"logged": 0}),
     "records begin mid-life": Case(
         Depot("accelerating", run=(400_000, 700_000)), peers=0, records={"since": 300_000}
     ),
@@ -50,7 +51,7 @@ def _one_depot(case, number):
     found = {"all": (truth[is_known], points[is_known])}
     found["resource"] = published.wear_resource[["resource", "lower", "upper"]].to_numpy(float)[0]
     if number < case.peers:
-        found["path"], parts, peer = best_forecast(simulated)
+        found["path"], parts, peer = best_forecast(simulated, case.paths)
         found["peer"] = truth[parts], points[parts], peer
     return found
 
@@ -77,7 +78,11 @@ def measure(name, case):
     print("|", " | ".join(cells), "|", flush=True)
 
 
-if __name__ == "__main__":
+def main(names):
     print("| Depot | Loss, km | Below, above | Resource (worst) | Peer | Ratio | Peer's tails |")
-    for name in sys.argv[1:] or CASES:
+    for name in names:
         measure(name, CASES[name])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or CASES)

@@ -6,7 +6,8 @@ import numpy as np
 from support.wheels import LIFE, LIMIT, NEW, pinball
 from surpyval.degradation import DegradationAnalysis
 
-PATHS = ("linear", "quadratic", "power", "exponential", "offset-exponential")
+PATHS = ("linear", "quadratic", "power", "exponential")
+CURVED_PATHS = (*PATHS, "offset-exponential")  # fifteen times as slow to fit
 _TRIAL_PARTS = 120
 _LONGEST = 3.0  # lives; stands in for a path that never reaches the limit
 
@@ -31,7 +32,7 @@ def _forecast(rows, parts, path):
     return np.array(points)
 
 
-def best_forecast(simulated):
+def best_forecast(simulated, paths):
     """The best path's name, the parts with a reading in their present cycle, and their forecasts.
 
     The best path is the one that scores best against the truth on the first parts.
@@ -43,7 +44,7 @@ def best_forecast(simulated):
     trial_rows, losses = rows[rows["part"] <= 2 * trial["part"].max()], {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for path in PATHS:
+        for path in paths:
             try:
                 losses[path] = pinball(trial["remaining"], _forecast(trial_rows, trial, path))
             except (ValueError, RuntimeError):
