@@ -5,6 +5,7 @@ import pandas as pd
 
 from railwear.analysis.forecast.series import Series
 from railwear.models.wear.individual import IndividualModel
+from railwear.models.wear.individual.records import run_starts
 from railwear.schemas.fields import Results
 from railwear.schemas.views.runs import warning
 
@@ -80,6 +81,8 @@ def _status(series: Series, model: IndividualModel | None) -> str:
 
 
 def _has_histories(series: Series) -> bool:
-    measured = series.rows.loc[series.rows["reading"] >= 0, ["part", "usage"]]
-    span = measured.groupby("part")["usage"].agg(["min", "max"])
-    return bool(np.mean(span["max"] > span["min"]) >= _LEAST_FOLLOWED)
+    is_read = series.rows["reading"].to_numpy() >= 0
+    part, usage = (series.rows[name].to_numpy()[is_read] for name in ("part", "usage"))
+    first = np.flatnonzero(run_starts(part))
+    is_followed = np.maximum.reduceat(usage, first) > usage[first]
+    return bool(is_followed.mean() >= _LEAST_FOLLOWED)

@@ -15,6 +15,7 @@ from railwear.config.components import Parameter
 from railwear.models.arrays import Bools, Floats, Ints
 
 _SLIP = 0.005  # density of a slip: one reading in a hundred, spread over two allowances
+_SECOND_SLIP = 5e-4  # the odds that its neighbour is one too, where the two agree
 _UNEXPLAINED = 5e-4  # density of a neighbouring gap that is off course for reasons of its own
 _UNTOUCHED = 0.01  # chance that a renewal leaves a parameter on its course
 _RATE_SPREAD = 0.4  # between parts
@@ -60,10 +61,13 @@ class Gaps:
 
     @cached_property
     def is_suspect(self) -> Bools:
-        growth, excess = self.course(np.arange(len(self.wear)))
-        is_back = excess + growth < -max(2.5 * self.noise, 0.04)
-        is_cut = (excess > 4 * self.spread(growth)) & (not self.is_restored)
-        return np.asarray(self.is_open & (is_back | is_cut) & (self.visit > np.roll(self.visit, 1)))
+        gain = np.diff(self.wear, prepend=0)
+        is_off = gain < -max(2.5 * self.noise, 0.04)
+        if not self.is_restored:
+            rows = np.flatnonzero(gain > 4 * self.noise)
+            growth, excess = self.course(rows)
+            is_off[rows] = excess > 4 * self.spread(growth)
+        return np.asarray(self.is_open & is_off & (self.visit > np.roll(self.visit, 1)))
 
     def suspects(self) -> Ints:
         return self.visit[self.is_suspect]
@@ -88,34 +92,41 @@ class Gaps:
         return np.log(turned / neither + _UNTOUCHED), np.log(replaced / neither + _UNTOUCHED**2)
 
     def _slip_density(self, rows: Ints) -> Floats:
-        """Either end of the gap is a slip, weighed by how well the readings beyond then agree."""
-        later = np.minimum(rows + 1, len(self.wear) - 1)
-        has_later = self.is_open[later] & (later > rows)
-        end_slipped = self._agreement(
-            self.wear[later], self.usage[later], skipping=rows, to=rows - 1
-        )
-        # A cycle's first reading has only the level of a renewed part before it.
-        first, earlier = rows - 1, np.maximum(rows - 2, 0)
-        is_inside = self.is_open[first]
-        has_start = self.is_restored & (self.follows[first] | (self.usage[first] > 0))
-        start_slipped = self._agreement(
-            np.where(is_inside, self.wear[earlier], 0.0),
-            np.where(self.follows[first], self.usage[earlier], 0.0),
-            skipping=first,
-            to=rows,
-        )
-        start_slipped = np.where(is_inside | has_start, start_slipped, 1.0)
-        return np.asarray(_SLIP * (np.where(has_later, end_slipped, 1.0) + start_slipped))
+        """Either end of the gap is a slip, weighed by how well the readings beyond then agree.
 
-    def _agreement(self, wear: Floats, usage: Floats, skipping: Ints, to: Ints) -> Floats:
-        """How much better a reading agrees with the far end of a gap than with the near one."""
+        In a large fleet two slips in a row will agree by chance, so those are weighed too.
+        """
+        start, end = rows - 1, rows
+        density = self._after(end, to=start) + self._before(start, to=end)
+        later = np.minimum(end + 1, len(self.wear) - 1)
+        has_later, has_earlier = self.is_open[later] & (later > end), self.is_open[start]
+        density[has_later] += _SECOND_SLIP * self._after(later[has_later], start[has_later])
+        density[has_earlier] += _SECOND_SLIP * self._before(start[has_earlier] - 1, end[has_earlier])
+        return _SLIP * density
+
+    def _after(self, slips: Ints, to: Ints) -> Floats:
+        """The agreement of the reading after each slip; 1 where there is none."""
+        later = np.minimum(slips + 1, len(self.wear) - 1)
+        agreement = self._agreement(self.wear[later], self.usage[later], slips, to)
+        return np.where(self.is_open[later] & (later > slips), agreement, 1.0)
+
+    def _before(self, slips: Ints, to: Ints) -> Floats:
+        """The same for the reading before. A cycle's first has only a renewed part's level."""
+        earlier, is_inside = np.maximum(slips - 1, 0), self.is_open[slips]
+        has_start = self.is_restored & (self.follows[slips] | (self.usage[slips] > 0))
+        wear = np.where(is_inside, self.wear[earlier], 0.0)
+        usage = np.where(self.follows[slips], self.usage[earlier], 0.0)
+        return np.where(is_inside | has_start, self._agreement(wear, usage, slips, to), 1.0)
+
+    def _agreement(self, wear: Floats, usage: Floats, slips: Ints, to: Ints) -> Floats:
+        """How much better a reading agrees with the far end of a gap than with a supposed slip."""
 
         def density(rows: Ints) -> Floats:
             rate = np.interp((wear + self.wear[rows]) / 2, _LEVELS, self.rates)
             growth = rate * (self.usage[rows] - usage)
             return _bell(self.wear[rows] - wear - growth, self.spread(growth))
 
-        return density(to) / (density(skipping) + _UNEXPLAINED)
+        return density(to) / (density(slips) + _UNEXPLAINED)
 
     def _landing_density(self, rows: Ints) -> Floats:
         """Of the wear found after a renewal: as this depot's renewals leave it, or anywhere."""

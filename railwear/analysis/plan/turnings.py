@@ -2,7 +2,7 @@
 
 With M of metal left, a running loss w, a cost c for each turning, R to run before the next one and
 L between later ones, turning k can be made if M - w (R + (k - 1) L) - k c > 0. After the last, the
-wheel runs one more cycle, or until its metal is gone.
+wheel runs to its limit, or until its metal is gone.
 """
 
 from dataclasses import asdict, dataclass
@@ -58,14 +58,14 @@ def plan_turnings(group: Group, remaining: pd.DataFrame, is_doubtful: Bools) -> 
         why = "it needs both a parameter that restoring renews and one that it costs"
         return {"whole_lives": parts.assign(whole_life_status=why)}
     costs = {name: measure_cost(group, name, is_doubtful) for name in lasting}
-    between = _usage_between(group.cycles)
+    between = _median_cycle(group.cycles)
     rows = pd.DataFrame({"parameter": name, **asdict(cost)} for name, cost in costs.items())
     rows["lathe_share"] = rows["cost"] / (rows["cost"] + rows["running_wear"] * between)
     statuses = [cost.status for cost in costs.values()]
     rows = rows.assign(**place, usage_between=between, unit=group.component.unit, status=statuses)
     return {
         "turning_costs": rows,
-        "whole_lives": parts.assign(**_whole_lives(group, remaining, costs, between)),
+        "whole_lives": parts.assign(**_whole_lives(group, remaining, costs)),
     }
 
 
@@ -104,9 +104,9 @@ def _is_ordinary(values: Floats) -> Bools:
     return np.asarray(distance <= 5 * scale) if scale > 0 else np.ones(len(values), dtype=bool)
 
 
-def _usage_between(cycles: pd.DataFrame) -> float:
-    """The median cycle. Unfinished ones count as survivors, or short cycles would weigh more."""
-    length = (cycles["end_usage"] - cycles["start_usage"]).to_numpy(float)
+def _median_cycle(cycles: pd.DataFrame, scale: Floats | float = 1.0) -> float:
+    """In units of `scale`. Unfinished cycles count as survivors, or short ones would weigh more."""
+    length = (cycles["end_usage"] - cycles["start_usage"]).to_numpy(float) / scale
     is_turned = (cycles["ending"] == "restored").to_numpy()[length > 0]
     if is_turned.sum() < _ENOUGH_TURNINGS:
         return np.nan
@@ -114,8 +114,17 @@ def _usage_between(cycles: pd.DataFrame) -> float:
     return float(next(iter(curve.age[curve.reliability <= 0.5]), np.nan))
 
 
+def _share_run(cycles: pd.DataFrame, to_limit: pd.Series) -> float:
+    """How much of its usage to the limit a wheel has run when this depot turns it.
+
+    Each cycle is set against its own wheel's, since fast wearers have more cycles than others.
+    """
+    own = to_limit.where(to_limit > 0).reindex(cycles["part_id"]).to_numpy(float)
+    return float(np.fmin(_median_cycle(cycles, own), 1.0))
+
+
 def _whole_lives(
-    group: Group, remaining: pd.DataFrame, costs: dict[str, Cost], between: float
+    group: Group, remaining: pd.DataFrame, costs: dict[str, Cost]
 ) -> dict[str, object]:
     renewed = remaining[~remaining["parameter"].isin(list(costs))].groupby("part_id")
     index = np.unique(remaining["part_id"])
@@ -125,8 +134,7 @@ def _whole_lives(
     )
     # Depots turn before the limit, and a wheel with its mate. The costs were measured on such
     # cycles, so the cycles to come are shortened alike.
-    medians = cycle[cycle[:, 1] > 0, 1]
-    share = float(np.fmin(between / np.median(medians), 1.0)) if len(medians) else 1.0
+    share = _share_run(group.cycles, pd.Series(cycle[:, 1], index))
     outcomes = []
     for name, cost in costs.items():
         parameter = group.component.parameters[name]
@@ -184,12 +192,13 @@ def _simulate(metal: Floats, first: Floats, cycle: Floats, share: float, cost: C
     left = _at_scores(metal, of_metal)
     count = np.maximum(left / (cut + wear * share * cycle[:, [1]]), 1)
     length = _at_scores(cycle, (of_part + of_later / np.sqrt(count)) / np.sqrt(2))
-    to_lathe, length = np.maximum(to_limit - (1 - share) * length, 0), share * length
+    spared, length = (1 - share) * length, share * length
+    to_lathe = np.maximum(to_limit - spared, 0)
     left = np.maximum(left - of_cuts * sd * np.sqrt(count) * (left > cut / 2), 0)
     turnings = np.maximum(
         np.ceil((left - wear * (to_lathe - length)) / (cut + wear * length)) - 1, 0
     )
-    by_cycles = np.where(turnings == 0, to_limit, to_lathe + turnings * length)
+    by_cycles = np.where(turnings == 0, to_limit, to_lathe + turnings * length + spared)
     by_metal = (left - turnings * cut) / wear if wear else np.inf
     life = np.sort(np.minimum(by_cycles, by_metal), axis=1)
     ranks = (np.array([0.1, 0.5, 0.9]) * _DRAWS).astype(int)

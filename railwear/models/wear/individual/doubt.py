@@ -30,8 +30,18 @@ class Doubt:
         return np.asarray(np.interp(level, _LEVELS, self.variance))
 
     def widen(self, law: Law, state: State) -> State:
-        extra = self.at(law.dose.inverse(state.dose))
-        return replace(state, log_rate_variance=state.log_rate_variance + extra)
+        """Add the doubt to the rate ahead. The present dose stays as well known as it was."""
+        own = state.log_rate_variance
+        total = own + self.at(law.dose.inverse(state.dose))
+        lead = state.lead * own / total
+        unlinked = (state.lead - lead) * state.lead * own * state.rate**2
+        return replace(
+            state,
+            base=state.dose - lead * state.rate,
+            base_variance=state.base_variance + unlinked,
+            lead=lead,
+            log_rate_variance=total,
+        )
 
 
 def nudged_laws(frame: Frame, estimate: Estimate) -> Law:
