@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Tests start many processes, and each would compile the libraries anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench docs lock
 
 .venv/installed: pyproject.toml constraints.txt
@@ -24,6 +27,8 @@ test: lint
 bench: .venv/installed
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.life_speed
+	$(BIN)/python -m benchmarks.flow_overhead
 
 docs: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m support.reference

@@ -11,6 +11,7 @@ import tempfile
 import time
 import warnings
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import duckdb
@@ -44,7 +45,7 @@ def railwear(*arguments):
         sys.exit(f"{' '.join(command)} failed:\n{output}")
     steps = {
         line.split("] ")[-1]: then - now
-        for (line, now), (_, then) in zip(lines, lines[1:], strict=False)
+        for (line, now), (_, then) in pairwise(lines)
         if line.startswith(("[", "Starting"))
     }
     return Timing(end - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6, steps)

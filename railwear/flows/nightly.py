@@ -15,9 +15,10 @@ from uuid import UUID
 from prefect import flow, get_client, get_run_logger, tags, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.flow_engine import run_flow
 from prefect.runtime import flow_run as current_flow_run
-from prefect.states import Completed, State
+from prefect.states import Completed
 
 from railwear import __version__
 from railwear.config.depot import Depot

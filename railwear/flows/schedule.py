@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
@@ -20,8 +21,9 @@ from cronsim import CronSim
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import DeploymentScheduleCreate
+from prefect.client.schemas.objects import State
 from prefect.client.schemas.schedules import CronSchedule
-from prefect.states import Cancelled, Crashed, Pending, State
+from prefect.states import Cancelled, Crashed, Pending
 from prefect.utilities.callables import parameter_schema
 from tzlocal import get_localzone_name
 
@@ -170,7 +172,7 @@ class Keeper:
         self.settings, self._settings_fault = settings, None
 
     def _carry_out(self, client: SyncPrefectClient, flow_run: UUID, as_of: object) -> None:
-        claim = client.set_flow_run_state(flow_run, Pending())
+        claim: Any = client.set_flow_run_state(flow_run, Pending())
         if claim.status.value != "ACCEPT":
             return
         self._log("Run started.")

@@ -106,7 +106,8 @@ def _create_tables(path: Path, models: Any) -> None:
     tables = list(models.tables.values())
     # The models declare some indexes twice; where one of a pair is unique, that one counts.
     indexes = sorted((i for table in tables for i in table.indexes), key=lambda i: not i.unique)
-    statements = [*map(CreateTable, tables), *(CreateIndex(i, if_not_exists=True) for i in indexes)]
+    statements: list[Any] = [CreateTable(table) for table in tables]
+    statements += [CreateIndex(index, if_not_exists=True) for index in indexes]
     script = ";".join(str(each.compile(dialect=sqlite.dialect())) for each in statements)
     with closing(sqlite3.connect(path)) as database:
         database.executescript(f"BEGIN; {script}; COMMIT")

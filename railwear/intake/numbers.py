@@ -77,8 +77,8 @@ def read_both_ways(texts: pa.Array, units: str = "") -> dict[str, Floats]:
     plain = whole | matches(texts, r"^-?\d+\.(\d\d?|\d{4,})$")
     readings["."][plain] = np.asarray(texts.filter(plain).cast(pa.float64()))
     rest = np.flatnonzero(~plain & (np.asarray(pc.binary_length(texts)) > 0))
-    tidied = _tidy(texts.take(rest), units) if len(rest) else None
-    for mark, grammar in _GRAMMARS.items() if tidied is not None else ():
+    tidied = _tidy(texts.take(rest), units) if len(rest) else texts[:0]
+    for mark, grammar in _GRAMMARS.items() if len(rest) else ():
         valid = matches(tidied, grammar)
         bare = pc.replace_substring_regex(tidied.filter(valid), rf"^\+|[ {_OTHER[mark]}]", "")
         readings[mark][rest[valid]] = np.asarray(

@@ -37,11 +37,11 @@ def number(
 ) -> pa.Column:
     """A finite number from `low` to `high`. NaN is published as NULL."""
 
-    def within(values: pd.Series) -> pd.Series:
-        values = values.astype("float64")
-        return np.isfinite(values) & (values >= low) & (values <= high)
+    def within(column: pd.Series) -> bool:
+        values = column.to_numpy("float64", na_value=np.nan)
+        return not (np.isinf(values) | (values < low) | (values > high)).any()
 
-    check = pa.Check(within, error=f"finite and from {low} to {high}")
+    check = pa.Check(within, ignore_na=False, error=f"finite and from {low} to {high}")
     return _column("DOUBLE", description, required, check)
 
 
@@ -93,12 +93,15 @@ def conform(schema: pa.DataFrameSchema, frame: pd.DataFrame) -> pyarrow.Table:
 
     Columns that the frame lacks are NULL, and those that the view lacks are left out.
     """
-    absent = [name for name in schema.columns if name not in frame.columns]
-    frame = frame.reset_index(drop=True).assign(**dict.fromkeys(absent))[list(schema.columns)]
-    schema.validate(frame, inplace=True)
-    return pyarrow.table(
-        {name: _typed(frame[name], sql_type(column)) for name, column in schema.columns.items()}
-    )
+    arrays = {}
+    for name, column in schema.columns.items():
+        values = frame[name] if name in frame else pd.Series(np.nan, frame.index, name=name)
+        array = arrays[name] = _typed(values, sql_type(column))
+        # Most columns have nothing to check, and a call of pandera costs a millisecond.
+        has_values = array.null_count < len(array)
+        if (column.checks and has_values) or (array.null_count and not column.nullable):
+            column.validate(values.reset_index(drop=True).to_frame(), inplace=True)
+    return pyarrow.table(arrays)
 
 
 def _typed(values: pd.Series, sql: str) -> Any:

@@ -16,15 +16,34 @@ NONE = -1
 
 def labels(*columns: pd.Series) -> pd.Index:
     """The distinct texts of some columns, sorted, so that codes do not depend on row order."""
-    distinct = [pd.Series(column.dropna().unique()).astype("str") for column in columns]
+    distinct = [pd.Series(_distinct(column)).astype("str") for column in columns]
     return pd.Index(pd.concat(distinct).unique(), dtype="str").sort_values()
+
+
+def _distinct(column: pd.Series) -> Any:
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return column.dropna().unique()
+    is_used = np.zeros(len(column.dtype.categories) + 1, dtype=bool)
+    is_used[column.array.codes] = True
+    return column.dtype.categories[is_used[:-1]]
 
 
 def codes(column: pd.Series, index: pd.Index) -> Ints:
     """Each text's place in `index`, or NONE."""
-    text = column.astype("category").cat
+    return np.asarray(_recode(column, index, np.int64))
+
+
+def tidied(column: pd.Series) -> pd.Categorical:
+    """Text as sorted categories that are all in use."""
+    names = labels(column)
+    places = _recode(column, names, np.min_scalar_type(-len(names) - 2))
+    return pd.Categorical.from_codes(places, names, validate=False)
+
+
+def _recode(column: pd.Series, index: pd.Index, dtype: Any) -> Any:
+    text = column.astype("category").array
     places = np.append(index.get_indexer(text.categories.astype("str")), NONE)
-    return np.asarray(places[text.codes.to_numpy()], dtype=np.int64)
+    return places.astype(dtype)[text.codes]
 
 
 def named(numbers: Any, index: pd.Index) -> pd.Categorical:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from railwear.analysis.histories import lives as life
-from railwear.analysis.histories.arrays import codes, labels, stack
+from railwear.analysis.histories.arrays import codes, labels, stack, tidied
 from railwear.analysis.histories.dated import dated_histories
 from railwear.analysis.histories.fleet import describe_vehicles
 from railwear.analysis.histories.slots import locate
@@ -149,8 +149,10 @@ def _split(name: str, component: Component, draft: Draft) -> Iterator[Group]:
         new_id = np.cumsum(is_member) - 1
         tables = []
         for frame in (draft.readings, draft.parts, draft.cycles):
-            rows = frame[is_member[frame["part_id"]]]
-            tables.append(_tidy(rows.assign(part_id=new_id[rows["part_id"]]), tuple(rows.columns)))
+            if not is_member.all():
+                frame = frame[is_member[frame["part_id"]]]
+                frame = frame.assign(part_id=new_id[frame["part_id"]])
+            tables.append(_tidy(frame, tuple(frame.columns)))
         yield Group(name, vehicle_class, component, *tables)
 
 
@@ -158,8 +160,7 @@ def _tidy(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
     """Just these columns, with text as sorted categories that are all in use."""
     frame = frame.reindex(columns=list(columns)).reset_index(drop=True)
     for column in _TEXT.intersection(columns):
-        names = labels(frame[column])
-        frame[column] = pd.Categorical.from_codes(codes(frame[column], names), names)
+        frame[column] = tidied(frame[column])
     if "date" in columns:
         frame["date"] = frame["date"].astype("datetime64[us]")
     return frame

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import changes, ends
+from railwear.analysis.histories.arrays import changes, ends, order_by
 from railwear.models.arrays import Bools, Floats, Ints
 
 _LONGEST_SLIP = 3
@@ -30,6 +30,13 @@ class Meters:
         """Usage on given days: NaN before a carrier's first record, its last usage afterwards."""
         if self.days.empty:
             return np.full(len(carrier), np.nan)
+        # The readings of one visit lie together, and share one look-up.
+        columns = [carrier, day] if meter is None else [carrier, day, meter]
+        first = np.flatnonzero(changes(*columns))
+        usage = self._look_up(carrier[first], day[first], None if meter is None else meter[first])
+        return np.repeat(usage, np.diff(first, append=len(carrier)))
+
+    def _look_up(self, carrier: Ints, day: Ints, meter: Floats | None) -> Floats:
         owner, days, low, high, shift = (self.days[name].to_numpy() for name in self.days)
         row = np.searchsorted(_key(owner, days), _key(carrier, day), side="right") - 1
         usage = np.where((row >= 0) & (owner[row] == carrier), high[row], np.nan)
@@ -58,7 +65,7 @@ def correct_meters(
     (`slip`, `break` or `blank`) and `usage`. `limit` is the most that a meter gains in a day; by
     default it follows from the usual gain, and is at least `least_limit`.
     """
-    points = points.sort_values(["carrier", "day", "meter"], kind="stable")
+    points = points.take(order_by(points["carrier"], points["day"], points["meter"]))
     is_first = changes(points["carrier"], points["day"])
     is_new = changes(points["carrier"], points["day"], points["meter"]) & points["meter"].notna()
     points = points[is_first | is_new].reset_index(drop=True)

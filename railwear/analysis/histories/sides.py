@@ -36,7 +36,7 @@ def place_readings(readings: pd.DataFrame, events: pd.DataFrame) -> tuple[pd.Ser
     if len(staged):
         keys.update(_beside(_match_stages(staged, renewals)))
     day = key(readings["slot"], readings["day"] * DAY, 0)
-    is_on_the_day = np.isin(day, key(renewals["slot"], renewals["day"] * DAY, 0))
+    is_on_the_day = pd.Index(day).isin(key(renewals["slot"], renewals["day"] * DAY, 0))
     unsure = readings[is_on_the_day & (readings["side"] == 0)]
     unsure = unsure.join(renewals.set_index(["slot", "day"]), on=["slot", "day"])
     unsure = unsure[~(unsure["is_timed"] & (unsure["second"] % DAY != 0))]

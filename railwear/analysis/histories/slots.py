@@ -86,7 +86,8 @@ def _encode(
             "serial": codes(rows["part"], serials),
             "second": second,
             "day": second // DAY,
-        }
+        },
+        copy=False,
     )
 
 

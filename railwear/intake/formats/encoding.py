@@ -28,9 +28,9 @@ _RARE = ("koi8-u", "iso8859-2", "cp850", "cp852", "mac-roman", "mac-cyrillic")
 _SAMPLE = 1 << 18
 _CHUNK = 1 << 22
 _ASCII = bytes(range(128))
-# A closing mark before a word, a no-break space or № within one, and the letters that Mac and Windows
-# Cyrillic make of each other's capitals. Serbian has those letters, so its files need the setting.
-# Greek hardly uses the two letters that it makes of Cyrillic a.
+# A closing mark before a word, a no-break space or № within one, and the letters that Mac and
+# Windows Cyrillic make of each other's capitals. Serbian has those letters, so its files need the
+# setting. Greek hardly uses the two letters that it makes of Cyrillic a.
 _UNLIKELY = re.compile(r"^[–—’”]\w|\w№\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕјΐΰ]")
 _BESIDE_WORDS = re.compile(r"[\s«»„“”–—’№°]+|(?<=^[Nn])º$")
 

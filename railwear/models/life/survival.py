@@ -87,4 +87,4 @@ def _turnbull(first: Ints, last: Ints, weight: Floats, present: Floats) -> Float
         before, mass = mass, hazard * np.append(1, np.cumprod(1 - hazard)[:-1])
         if np.abs(np.cumsum(mass - before)).max() < 1e-6:
             break
-    return failures
+    return np.asarray(failures)

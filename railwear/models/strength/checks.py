@@ -31,4 +31,4 @@ def failing_share(gamma: ArrayLike) -> Floats:
     per_cent = np.asarray(gamma, dtype=float)
     if not ((per_cent > 0) & (per_cent < 100)).all():
         raise ValueError("gamma is a per cent: it must lie between 0 and 100")
-    return (100 - per_cent) / 100
+    return np.asarray((100 - per_cent) / 100)

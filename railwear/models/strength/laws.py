@@ -58,10 +58,12 @@ class Normal(_ByMoments):
     """The normal law."""
 
     def score(self, value: ArrayLike) -> Floats:
-        return (np.asarray(value, dtype=float) - self.mean) / self.sd
+        scores: Floats = (np.asarray(value, dtype=float) - self.mean) / self.sd
+        return scores
 
     def at_score(self, score: ArrayLike) -> Floats:
-        return self.mean + self.sd * np.asarray(score, dtype=float)
+        values: Floats = self.mean + self.sd * np.asarray(score, dtype=float)
+        return values
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ _REJECTED = {
 REJECTED_ROWS = view(
     "rejected_rows",
     "One row for each row that could not be used, in the latest loaded version of its file.",
-    **_REJECTED,  # type: ignore[arg-type]
+    **_REJECTED,
 )
 
 PAST_REJECTED_ROWS = latest_view(

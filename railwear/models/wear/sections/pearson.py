@@ -106,7 +106,7 @@ class Histogram:
         return min(passed, key=passed.__getitem__, default=None)
 
     def _is_coarse(self, step: float, bins: int) -> bool:
-        """Equal bins hold unequal numbers of marks, which adds about n (step / width)² / 6 to χ²."""
+        """Equal bins hold unequal numbers of marks, adding about n (step / width)² / 6 to χ²."""
         return len(self.values) * step**2 / 6 > HARMLESS_CHI2 * (6 * self.sd / bins) ** 2
 
     def _equal_edges(self, bins: int) -> Floats:
@@ -138,7 +138,7 @@ class Histogram:
         return PearsonTest(self.edges, self.observed, expected, chi2, dof, p_value, misfit)
 
     def _residuals(self, expected: Floats) -> Floats:
-        return (self.observed - expected) / np.sqrt(np.maximum(expected, 1e-6))
+        return np.asarray((self.observed - expected) / np.sqrt(np.maximum(expected, 1e-6)))
 
     def _best_fit(self, standard_cdf: Callable[[Floats], Floats], spread: float) -> PearsonTest:
         """Minimum χ² for a location-scale law of log values, cut where the 3σ rule cuts."""
