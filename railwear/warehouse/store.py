@@ -60,6 +60,11 @@ def migrations() -> dict[int, str]:
 @contextmanager
 def open_store(path: Path) -> Iterator[Store]:
     """Open the store, creating or upgrading it. One from a newer railwear is left untouched."""
+    if "?" in str(path.absolute()):  # DuckDB takes it for the start of a URL's query.
+        raise RailwearError(
+            f"DuckDB cannot keep a database at {path}, since the path has a question mark. "
+            "Rename that folder."
+        )
     if not path.exists():
         _create(path)
     applied, known = _applied(path), max(migrations())

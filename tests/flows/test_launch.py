@@ -29,7 +29,7 @@ def as_a_user(folder):
 def test_a_first_run_in_awkward_surroundings_is_quiet_and_keeps_to_the_depot(tmp_path):
     home, hosts = tmp_path / "home", tmp_path / "hosts.log"
     home.mkdir()
-    root = tmp_path / "in" / ("long" * 40) / "Депо 'юг' 100% ?a=$b #[1]"
+    root = tmp_path / "in" / ("long" * 40) / "Депо 'юг' 100% &a=$b #[1]"
     with listening() as (proxy, posts), closed_port("127.0.0.2") as hook:
         depot = pump_depot(root, health_alerts(f"json://127.0.0.2:{hook}/hook"))
         depot.drop("lives/bad.csv", "no,known,columns\n1,2,3")

@@ -35,8 +35,8 @@ def states(port):
 
 
 def summary_of(port, flow_run):
-    of_run = {"artifacts": {"flow_run_id": {"any_": [flow_run["id"]]}}}
-    (artifact,) = ask(port, "/api/artifacts/filter", of_run)
+    of_run = {"flow_run_id": {"any_": [flow_run["id"]]}, "type": {"any_": ["markdown"]}}
+    (artifact,) = ask(port, "/api/artifacts/filter", {"artifacts": of_run})
     return artifact["data"]
 
 

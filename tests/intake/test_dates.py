@@ -47,8 +47,12 @@ def test_what_is_no_date_is_rejected(text):
 def test_one_day_past_the_twelfth_decides_for_the_column():
     assert column(dates("03/04/2025", "13/04/2025"), "date")[0].month == 4
     assert column(dates("03/04/2025", "04/13/2025"), "date")[0].month == 3
-    assert column(dates("03.04.2025", "04.13.2025"), "date")[0].month == 3
     assert column(dates("04/04/2025"), "date") == moments("2025-04-04")
+
+
+def test_one_slip_does_not_turn_dotted_dates_round_but_two_such_dates_do():
+    assert rejected(dates("03.04.2025", "04.13.2025")) == [(3, "not a date")]
+    assert column(dates("03.04.2025", "04.13.2025", "04.14.2025"), "date")[0].month == 3
 
 
 @pytest.mark.parametrize(

@@ -109,6 +109,7 @@ def test_failed_runs_and_refused_files_are_told_once_and_resolve_nothing(depot):
         depot.run(expect=3)
         assert hook.lines() == []
     assert depot.rows("SELECT rule, state FROM alerts ORDER BY 1") == [
+        ("due", "open"),
         ("file_refused", "open"),
         ("over_limit", "open"),
         ("run_failed", "resolved"),

@@ -119,7 +119,11 @@ def test_a_disk_that_takes_no_more(clean, due, tmp_path):
         assert "Traceback" not in run.output
         assert_same_results(clean[1], warehouse(due))
     due.run("--as-of", SECOND)
-    assert_same_results(clean[2], warehouse(due))
+    assert_same_results(clean[2], warehouse(due), skip=["alerts"])
+    assert due.rows("SELECT rule, state FROM alerts ORDER BY ALL") == [
+        ("over_limit", "open"),
+        ("run_failed", "resolved"),
+    ]
     assert statuses(due).count("published") == 2
 
 
@@ -170,7 +174,7 @@ def test_a_warehouse_that_cannot_be_replaced_is_a_failure_on_record(due, told):
 def test_a_fault_after_publishing_exits_with_3(due, told):
     shutil.rmtree(due.root / "report", ignore_errors=True)
     (due.root / "report").write_text("a file where the folder should be")
-    assert "report" in due.run("--as-of", SECOND, expect=3).output.splitlines()[-2]
+    assert "Published, but the step 'report' failed" in due.run("--as-of", SECOND, expect=3).output
     assert statuses(due) == ["published", "published"]
     assert told == []
 
@@ -229,3 +233,7 @@ def test_the_warehouse_is_in_the_format_of_duckdb_1_4(clean):
         header = file.read(20)
     assert header[8:12] == b"DUCK"
     assert int.from_bytes(header[12:], "little") <= 67
+
+
+def test_a_folder_that_duckdb_cannot_name_is_refused_with_the_fix(tmp_path, told):
+    assert "question mark. Rename" in first_night(tmp_path / "why?").run(expect=1).output

@@ -150,7 +150,8 @@ def test_parts_of_unknown_age_count_in_the_rate_alone(views):
 
 def test_a_log_of_failures_alone_is_doubted_wherever_it_shows(views):
     warned = views["warnings"].groupby("kind")["component"].agg(set)
-    assert warned["survivors_unknown"] == {"lamp"}
+    # The motors' records end at their failures, so their replacements' usage is unknown too.
+    assert warned["survivors_unknown"] == {"lamp", "logged_motor"}
     assert warned["no_survivors"] == {"awkward"}
     chosen = views["indicators"].query("component == 'lamp' and is_chosen")
     assert len(chosen) == 5

@@ -128,4 +128,7 @@ def test_public_wear_records(shared_data, tmp_path):
     assert laser["resource"].item() == pytest.approx(4940, rel=0.02)  # Meeker and Escobar's median
     # The three liners that were followed to about 4 mm got there at 45,000 to 56,000 hours.
     assert liner["lower"].item() < 50_000 < liner["upper"].item()
-    assert specimens["status"].str.contains("far beyond").tolist() == [True] * 3
+    # At 500 cycles the heaviest load has worn 40 of the 50 µm allowed, the others 10 and 21.
+    status = specimens.set_index("vehicle_class")["status"]
+    assert status.str.contains("far beyond").to_dict() == {"10g": True, "50g": True, "100g": False}
+    assert status.str.contains("wear slows").all()
