@@ -33,8 +33,8 @@ def backtest(parameter: Row, rows: list[Row]) -> Markup:
         "div",
         title,
         m.text(
-            f"The latest {w.counted(own.n, 'reading')} of {w.counted(own.parts, 'part')} were hidden",
-            f"and predicted, typically {w.amount(own.horizon, own.unit, digits=2)} ahead.",
+            f"The latest {w.counted(own.n, 'reading')} of {w.counted(own.parts, 'part')} were",
+            f"hidden and predicted, typically {w.amount(own.horizon, own.unit, digits=2)} ahead.",
             f"The forecast missed by {w.amount(own.mean_error, unit, digits=2)} on average.",
             _rivals(own, rows),
             _coverage(own),
@@ -63,7 +63,7 @@ def _rivals(own: Row, rows: list[Row]) -> str:
 def _coverage(own: Row) -> str:
     if own.coverage is None:
         return ""
-    found = f"Its range should hold 80 % of readings, and held {_share(own.coverage)}"
+    found = f"Its range should hold {_share(0.8)} of readings, and held {_share(own.coverage)}"
     if own.parts < _FEW_PARTS:
         return f"{found}, but so few parts prove little."
     if own.coverage < 0.7:

@@ -47,12 +47,12 @@ def _alerts(edition: Edition, last: Row) -> Markup:
     for change, noun in _ALERTS.items():
         if found := groups.get((change,)):
             cells = [
-                (_RESOLUTIONS.get(row.resolution, w.heading(row.resolution)), row.message)
+                (row.message, _RESOLUTIONS.get(row.resolution, w.heading(row.resolution)))
                 for row in found
             ]
             finding = "~Last finding" if change == "resolved" else "~Finding"
             more = m.rest(len(found), found[0].total, "alerts")
-            folds.append(_fold(found[0].total, noun, m.table(("Why", finding), cells), more))
+            folds.append(_fold(found[0].total, noun, m.table((finding, "Why"), cells), more))
     return m.join(*folds)
 
 

@@ -64,7 +64,8 @@ def _fleet(edition: Edition, groups: list[Group]) -> m.Page:
     body = m.join(
         m.tag("h1", "Fleet"),
         m.hint(
-            f"The {edition.gamma:g} % resource is the age that {edition.gamma:g} % of parts outlast.",
+            f"The {edition.gamma:g} % resource is the age",
+            f"that {edition.gamma:g} % of parts outlast.",
             unseen and f"There are no results yet for {w.listed(unseen)}.",
         ),
         m.section("Wear", m.table(("Component", "Parameter", resource, bounds, "~Note"), wear)),
@@ -79,7 +80,7 @@ def _wear_row(group: Group, wear: Wear) -> tuple[object, ...]:
     start = _link(group), w.heading(wear.parameter.parameter)
     for row in wear.chosen():
         if row.gamma == wear.edition.gamma:
-            figures = w.amount(row.resource, row.unit), w.bounds(row.lower, row.upper)
+            figures = w.amount(row.resource, row.unit), w.bounds(row.lower, row.upper, row.unit)
             return *start, *figures, w.reason(row.status)
     return *start, w.MISSING, w.MISSING, wear.why_no_resource()
 
@@ -99,6 +100,6 @@ def _life_row(edition: Edition, group: Group) -> tuple[object, ...] | None:
         w.whole(fit.failures) if fit and fit.failures is not None else "",
         w.amount(mean.estimate, mean.unit),
         w.amount(row.estimate, row.unit),
-        w.bounds(row.lower, row.upper, row.unit if row.estimate is None else None),
+        w.bounds(row.lower, row.upper, row.unit),
         w.reason(*statuses),
     )

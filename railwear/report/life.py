@@ -20,6 +20,7 @@ _POLICIES = {
     "whole_system": "Renew the whole system",
     "shared_age": "Renew each member",
 }
+_SCALES = {1000: "1,000", 1_000_000: "million"}
 _COEFFICIENTS = ("rate", "scale", "shape", "mu", "sigma", "weight", "scale_2", "shape_2")
 
 
@@ -59,8 +60,9 @@ class Life:
         fit, indicators, bounds = self.chosen(mode), self.indicators(mode), self.edition.bounds
         curve, steps = (self._by_age(view, mode=mode) for view in ("life_curves", "kaplan_meier"))
         fits = self.rows("life_fits", mode=mode)
+        caveats = _shared_caveats(fit, indicators) if fit else []
         if fit:
-            lead = m.join(m.text(*_introduce(fit)), m.caveat(w.reason(fit.status)))
+            lead = m.join(m.text(*_introduce(fit)), m.caveat(w.reason(*caveats)))
         else:
             lead = m.caveat(fits and f"No life law can be given. {self.why_no_law(mode)}")
         plot = life_charts.probability_plot(fit.law if fit else "weibull", curve, steps, bounds)
@@ -69,7 +71,7 @@ class Life:
             c.grid(life_charts.survival(curve, steps, indicators, bounds), plot),
             m.table(
                 ("Indicator", ">Estimate", f">{bounds}", "~Note"),
-                [_indicator(row, fit) for row in indicators],
+                [_indicator(row, caveats, _rate_scale(indicators)) for row in indicators],
             ),
             m.folded("All laws tried", len(fits) > 1 and _laws(fits)),
         )
@@ -96,7 +98,7 @@ class Life:
         rows = [
             (
                 w.heading(row.member) + f" × {row.copies}" * (row.copies > 1),
-                w.law(row.law) if row.law else w.MISSING,
+                w.capital(w.law(row.law)) if row.law else w.MISSING,
                 w.amount(row.mean_life, row.unit),
                 m.tag("strong" if row.is_weakest else "span", w.percent(row.failure_share)),
                 w.reason(row.status),
@@ -129,7 +131,14 @@ class Life:
             )
             for row in self.rows("replacement_ages")
         ]
-        columns = ("Policy", ">Best age", ">Cost then", ">Run to failure", ">Saving", "~Note")
+        columns = (
+            "Policy",
+            ">Best age",
+            ">Cost at that age",
+            ">Cost if run to failure",
+            ">Saving",
+            "~Note",
+        )
         return m.table(columns, rows)
 
     def _likely_failures(self) -> Markup:
@@ -157,6 +166,19 @@ def _per(unit: str | None) -> str:
     return f"per {singular.get(unit or '', unit or 'unit')}"
 
 
+def _rate_scale(indicators: list[Row]) -> int:
+    """The usage for which to quote failure rates, so that they need no powers of ten."""
+    rates = (row.estimate or row.upper for row in indicators if row.indicator == "failure_rate")
+    rate = next(rates, None) or 1
+    return next((scale for scale in (1, 1000) if rate * scale >= 0.05), 1_000_000)
+
+
+def _shared_caveats(fit: Row, indicators: list[Row]) -> list[str]:
+    """The fit's own, and those of every indicator: said once, above the table."""
+    each = [row.status.split("; ") for row in indicators] or [[]]
+    return [*fit.status.split("; "), *(said for said in each[0] if all(said in e for e in each))]
+
+
 def _introduce(fit: Row) -> list[str]:
     if fit.law == "series":
         return ["The system fails when any one of its members does."]
@@ -171,7 +193,7 @@ def _introduce(fit: Row) -> list[str]:
     return said
 
 
-def _indicator(row: Row, fit: Row | None) -> tuple[str, ...]:
+def _indicator(row: Row, said_above: list[str], scale: int) -> tuple[str, ...]:
     age = w.exact(row.age, row.unit)
     name = {
         "mean_life": "Mean life",
@@ -182,10 +204,14 @@ def _indicator(row: Row, fit: Row | None) -> tuple[str, ...]:
     }.get(row.indicator, w.heading(row.indicator))
     if row.indicator == "reliability":
         figures = w.percent(row.estimate), w.share_bounds(row.lower, row.upper)
+    elif row.indicator.endswith("_rate"):
+        unit = _per(row.unit) if scale == 1 else f"per {_SCALES[scale]} {row.unit}"
+        rate, lower, upper = (
+            each and each * scale for each in (row.estimate, row.lower, row.upper)
+        )
+        figures = w.amount(rate, unit), w.bounds(lower, upper, unit)
     else:
-        unit = _per(row.unit) if row.indicator.endswith("_rate") else row.unit
-        figures = w.amount(row.estimate, unit), w.bounds(row.lower, row.upper, unit)
-    said_above = fit.status.split("; ") if fit else []
+        figures = w.amount(row.estimate, row.unit), w.bounds(row.lower, row.upper, row.unit)
     return name, *figures, w.reason(*(s for s in row.status.split("; ") if s not in said_above))
 
 

@@ -11,7 +11,8 @@ from railwear.report import markup as m
 from railwear.report import words as w
 from railwear.warehouse.published import Row
 
-_FAILED_SHARES = (1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999)
+_FAILED_SHARES = (1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
+_STRAIGHT_IN_LOG_AGE = ("exponential", "weibull", "lognormal")
 _NO_LAW = "Kaplan-Meier"
 
 
@@ -23,6 +24,8 @@ def survival(curve: list[Row], steps: list[Row], indicators: list[Row], bounds: 
     far = near[-1:] + [row for row in curve if row.is_extrapolated]
     name = w.capital(f"{w.law(curve[0].law)} law") if curve else ""
     seen = [(row.age, row.reliability) for row in steps]
+    end = max((row.age for row in curve), default=0)
+    marked = [r for r in indicators if r.indicator == "gamma_resource" and (r.estimate or 0) <= end]
     return c.chart(
         "P(L): parts that have not failed",
         {"label": w.axis("Age", (curve or steps)[0].unit)},
@@ -31,7 +34,7 @@ def survival(curve: list[Row], steps: list[Row], indicators: list[Row], bounds: 
         c.layer("steps", _NO_LAW, [(0, 1), *seen] if seen else [], "second"),
         c.layer("line", name, [(row.age, row.reliability) for row in near]),
         c.layer("dashed", "Extrapolated", [(r.age, r.reliability) for r in far if len(far) > 1]),
-        c.resources((r.gamma, r.estimate) for r in indicators if r.indicator == "gamma_resource"),
+        c.resources((row.gamma, row.estimate) for row in marked),
         caption=w.reason(*(row.status for row in steps[:1])),
     )
 
@@ -47,14 +50,16 @@ def probability_plot(law: str, curve: list[Row], steps: list[Row], bounds: str) 
     first, last = seen[0].age, seen[-1].age
     margin = 0.08 * (last - first or last)
     ages = [first / 1.3, last * 1.3] if is_log else [max(first - margin, 0), last + margin]
-    heights = [h for r in seen for p in (r.reliability, r.lower, r.upper) if (h := height(p))] or [
-        0
-    ]
+    shares = [share for row in seen for share in (row.reliability, row.lower, row.upper)]
+    heights = [found for found in map(height, shares) if found is not None]
     curve = [row for row in curve if row.age > 0]
 
     def edge(rows: list[Row], column: str) -> list[c.Point]:
         return [(row.age, height(getattr(row, column))) for row in rows]
 
+    line = edge(curve, "reliability")
+    if law in _STRAIGHT_IN_LOG_AGE:
+        line = _extended(line, ages[0])
     return c.chart(
         f"Probability plot, on {w.law(paper)} paper",
         {"label": w.axis("Age", seen[0].unit), "log": is_log, "range": ages},
@@ -64,7 +69,7 @@ def probability_plot(law: str, curve: list[Row], steps: list[Row], bounds: str) 
             "range": [min(heights) - 0.2, max(heights) + 0.3],
         },
         c.band(f"Law's {bounds}", edge(curve, "lower"), edge(curve, "upper")),
-        c.layer("line", w.capital(f"{w.law(law)} law"), edge(curve, "reliability")),
+        c.layer("line", w.capital(f"{w.law(law)} law"), line),
         c.layer("dotted", f"{_NO_LAW}'s bounds", edge(seen, "lower"), "second"),
         c.layer("dotted", "", edge(seen, "upper"), "second"),
         c.layer(
@@ -76,6 +81,15 @@ def probability_plot(law: str, curve: list[Row], steps: list[Row], bounds: str) 
         ),
         caption="Where the law fits, the points follow its line.",
     )
+
+
+def _extended(line: list[c.Point], start: float) -> list[c.Point]:
+    """A straight line on logarithmic paper, drawn back to the earliest failures."""
+    known = [(x, y) for x, y in line if x is not None and y is not None]
+    if len(known) < 2 or known[0][0] <= start:
+        return line
+    (x0, y0), (x1, y1) = known[:2]
+    return [(start, y0 + (y1 - y0) * math.log(start / x0) / math.log(x1 / x0)), *known]
 
 
 def repairs(rows: list[Row], bounds: str) -> Markup:

@@ -46,6 +46,12 @@ def caveat(*content: object) -> Markup:
     return text(*content, css="caveat")
 
 
+def message(said: str | None) -> Markup:
+    """A message from the warehouse, with the settings and views that it quotes set as code."""
+    pieces = re.split(r"`([a-z][a-z_ -]*)`", said or "")
+    return join(*(tag("code", piece) if i % 2 else piece for i, piece in enumerate(pieces)))
+
+
 def section(title: str, *content: object, anchor: str = "") -> Markup:
     return tag("section", tag("h2", title), *content, id=anchor) if any(content) else NOTHING
 
@@ -68,21 +74,25 @@ def bullets(items: Iterable[object]) -> Markup:
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], css: str = "") -> Markup:
     """A heading that starts with `>` is a figure's, and one with `~` is prose's.
 
-    Columns with nothing in them are left out, and so is a table with no rows.
+    Columns with nothing in them are left out, and so is a table with no rows. On a phone, each row
+    of a wide table is stacked, with the headings beside its cells.
     """
     cells = list(rows)
     if not cells:
         return NOTHING
-    kinds = {">": ' class="figure"', "~": ' class="prose"'}
-    shown = [(i, kinds.get(name[0], "")) for i, name in enumerate(columns)]
-    shown = [(i, kind) for i, kind in shown if any(row[i] for row in cells)]
-    head = "".join(f"<th{kind}>{escape(columns[i].lstrip('>~'))}</th>" for i, kind in shown)
-    body = "".join(
-        f"<tr>{''.join(f'<td{kind}>{escape(row[i] or NOTHING)}</td>' for i, kind in shown)}</tr>"
+    shown = [
+        (i, name.lstrip(">~"), {">": "figure", "~": "prose"}.get(name[0], ""))
+        for i, name in enumerate(columns)
+        if any(row[i] for row in cells)
+    ]
+    head = tag("tr", *(tag("th", name, css=kind) for _, name, kind in shown))
+    body = [
+        tag("tr", *(tag("td", row[i], css=kind, **{"data-of": name}) for i, name, kind in shown))
         for row in cells
-    )
-    written = Markup(f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>")
-    return tag("div", tag("table", written, css=css), css="scroll")
+    ]
+    is_wide = len(shown) > 2 or any(kind == "prose" for *_, kind in shown)
+    written = tag("table", tag("thead", head), tag("tbody", *body), css=css or "stacks" * is_wide)
+    return tag("div", written, css="scroll")
 
 
 def rest(shown: int, total: int, view: str) -> Markup:

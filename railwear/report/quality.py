@@ -54,21 +54,25 @@ def _unread(edition: Edition, status: str) -> Markup:
     files = unread_files(edition, status)
     if not files:
         return m.NOTHING
-    rows = [(file.file, file.message) for file in files[:MOST_ROWS]]
+    rows = [(file.file, m.message(file.message)) for file in files[:MOST_ROWS]]
     listing = m.table(("~File", "~Cause and fix"), rows)
     more = m.rest(len(rows), len(files), "files")
     return _group(UNREAD[status], len(files), m.hint(_FIXES[status]), listing, more)
 
 
 def _line(file: str | None, line: int | None, sheet: str | None = None) -> str:
-    return ", ".join(filter(None, (file, sheet and f"sheet {sheet}", line and f"line {line}")))
+    pieces = file, sheet and f"sheet {sheet}", f"line {line}" if line else None
+    return ", ".join(filter(None, pieces))
 
 
 def _rejected(rows: list[Row]) -> Markup:
     cells = [
-        (_line(row.file, row.line, row.sheet), m.join(row.message, _raw(row.raw))) for row in rows
+        (_line(row.file, row.line, row.sheet), m.join(m.message(row.message), _raw(row.raw)))
+        for row in rows
     ]
-    return _listing(rows, m.table(("Place", "~Cause and fix"), cells, "flaws"), "rejected_rows")
+    return _listing(
+        rows, m.table(("Place", "~Cause and fix"), cells, "flaws stacks"), "rejected_rows"
+    )
 
 
 def _raw(raw: str | None) -> Markup:
@@ -78,7 +82,7 @@ def _raw(raw: str | None) -> Markup:
 
 
 def _warnings(rows: list[Row]) -> Markup:
-    return _listing(rows, m.bullets(row.message for row in rows), "warnings")
+    return _listing(rows, m.bullets(m.message(row.message) for row in rows), "warnings")
 
 
 def _set_aside(rows: list[Row]) -> Markup:
@@ -110,7 +114,7 @@ def _loaded(edition: Edition) -> Markup:
             file.feed,
             "this run" if file.loaded_in_run == edition.run.run_id else f"run {file.loaded_in_run}",
             *map(w.whole, (file.rows_accepted, file.rows_duplicate, file.rows_rejected)),
-            file.message,
+            m.message(file.message),
         )
         for file in files[:MOST_ROWS]
     ]

@@ -41,7 +41,7 @@ def section_table(parameter: Row, sections: list[Row]) -> Markup:
 def histograms(parameter: Row, sections: list[Row], bins: list[Row]) -> Markup:
     """Opens on the largest section in use."""
     by_age = grouped(sorted(bins, key=lambda row: row.bin), "age")
-    tested = [row for row in sections if (row.age,) in by_age]
+    tested = [row for row in sections if row.sd and len(by_age.get((row.age,), [])) > 1]
     if not tested:
         why = "No age section has enough readings for a histogram and a χ² test."
         return (
@@ -56,25 +56,38 @@ def histograms(parameter: Row, sections: list[Row], bins: list[Row]) -> Markup:
 
 
 def _histogram(parameter: Row, section: Row, bins: list[Row]) -> Markup:
-    """Merged bins differ in width, so each gets one place on the axis, between its edges."""
-    edges = [row.high for row in bins[:-1]]
-    scale = 10 * min((b - a for a, b in pairwise(edges) if b > a), default=0.1)
-    ticks = [(i + 0.5, w.fixed(edge, scale)) for i, edge in enumerate(edges)]
+    """Merged bins differ in width, so a bar's area stands for its count."""
+    edges = _edges(bins, section.sd)
+    widths = [high - low for low, high in pairwise(edges)]
+    middles = [(low + high) / 2 for low, high in pairwise(edges)]
+    step = float(f"{min(widths):.2g}")
+
+    def heights(column: str) -> list[c.Point]:
+        counts = (getattr(row, column) for row in bins)
+        return [(x, n * step / width) for x, n, width in zip(middles, counts, widths, strict=True)]
+
+    tips = [f"{row.observed:,} read, {w.amount(row.expected)} expected" for row in bins]
+    return c.chart(
+        f"Section at {w.amount(section.age, section.unit)}: {w.counted(section.n, 'reading')}",
+        {"label": w.axis(w.heading(parameter.parameter), parameter.value_unit)},
+        {"label": f"Readings per {w.exact(step, parameter.value_unit)}"},
+        c.layer("bars", "Observed", heights("observed"), widths=widths, tips=tips),
+        c.layer("joined", "Normal law", heights("expected"), "ink", tips=tips),
+        caption=m.join(*_findings(section), "The end bars hold the tails.", by=" "),
+    )
+
+
+def _edges(bins: list[Row], sd: float) -> list[float]:
+    """The open bins at the ends are drawn as wide as their neighbours."""
+    inner = [row.high for row in bins[:-1]]
+    widths = [high - low for low, high in pairwise(inner)] or [sd]
+    return [inner[0] - widths[0], *inner, inner[-1] + widths[-1]]
+
+
+def _findings(section: Row) -> list[str]:
     test = f"χ² = {w.amount(section.chi2)} on {w.counted(section.dof or 0, 'degree')} of freedom,"
     verdict = _LAWS.get(section.law, "")
     if section.law == "normal" and section.p_value < 0.05:
         verdict = "The departure from the normal law is real, but slight."
-    return c.chart(
-        f"Section at {w.amount(section.age, section.unit)}: {w.counted(section.n, 'reading')}",
-        {"label": w.axis(w.heading(parameter.parameter), parameter.value_unit), "ticks": ticks},
-        {"label": "Readings"},
-        c.layer("bars", "Observed", [(i, row.observed) for i, row in enumerate(bins)]),
-        c.layer("joined", "Normal law", [(i, row.expected) for i, row in enumerate(bins)], "ink"),
-        caption=" ".join(
-            (
-                f"{test} p {w.p_is(section.p_value)}." if section.dof else "",
-                verdict,
-                w.reason(section.status),
-            )
-        ).strip(),
-    )
+    tested = f"{test} p {w.p_is(section.p_value)}." if section.dof else ""
+    return [tested, verdict, w.reason(section.status)]

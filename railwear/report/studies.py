@@ -127,7 +127,10 @@ def _chart(
     x = {"label": w.axis(_AGAINST.get(unit, "Usage"), unit), "log": unit == "Hz"}
     if quantity.endswith("_by_sd"):
         x["label"] = w.axis("The strength's σ", unit)
-    y = {"label": rows[0].unit or name, "log": 0 < 1000 * min(values) < max(values)}
+    y = {
+        "label": rows[0].unit or name.split(" by ")[0],
+        "log": 0 < 1000 * min(values) < max(values),
+    }
     marks = []
     if quantity == "reliability":
         y = c.survival_axis("Share of parts")

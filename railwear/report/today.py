@@ -1,6 +1,7 @@
 """The first page: what to do now, what falls due soon, and whether the data can be trusted."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -27,7 +28,24 @@ from railwear.report.workload import workload
 from railwear.warehouse.published import Row, grouped
 
 ONLY_IN_CSV = ["remaining_p90", "due_p90"]
-_FIRST_LINES, _FIRST_ALERTS, _FIRST_PARTS = 5, 3, 200
+_FIRST_LINES, _FIRST_ALERTS, _FIRST_PARTS, _NEXT_VEHICLES = 5, 3, 200, 4
+
+
+class Answer(NamedTuple):
+    anchor: str
+    question: str
+    tone: str
+    headline: str
+    content: Markup
+
+    def in_full(self) -> Markup:
+        heads = m.tag("h2", self.question), m.text(self.headline, css="headline")
+        return m.tag("section", *heads, self.content, css=f"answer {self.tone}", id=self.anchor)
+
+    def at_a_glance(self) -> Markup:
+        """For a phone, whose first screen has no room for all three in full."""
+        content = m.tag("small", self.question), self.headline
+        return m.tag("a", *content, css=self.tone, href=f"#{self.anchor}")
 
 
 def page(edition: Edition, due: pa.Table, fleet: pa.Table) -> m.Page:
@@ -35,7 +53,8 @@ def page(edition: Edition, due: pa.Table, fleet: pa.Table) -> m.Page:
     answers = _now(edition, counts), _soon(edition, counts), _trust(edition)
     body = m.join(
         m.tag("h1", "Morning report", css="unseen"),
-        m.tag("div", *answers, css="answers"),
+        m.tag("div", *(answer.at_a_glance() for answer in answers), css="glance"),
+        m.tag("div", *(answer.in_full() for answer in answers), css="answers"),
         _parts_due(due, fleet),
         workload(edition),
         changes(edition),
@@ -44,9 +63,8 @@ def page(edition: Edition, due: pa.Table, fleet: pa.Table) -> m.Page:
     return m.Page("index.html", "Today", body, "index.html", ("due.js",))
 
 
-def _answer(anchor: str, question: str, tone: str, headline: str, *content: object) -> Markup:
-    heads = m.tag("h2", question), m.text(headline, css="headline")
-    return m.tag("section", *heads, *content, css=f"answer {tone}", id=anchor)
+def _answer(anchor: str, question: str, tone: str, headline: str, *content: object) -> Answer:
+    return Answer(anchor, question, tone, headline, m.join(*content))
 
 
 def _badge(state: int, label: str) -> Markup:
@@ -61,7 +79,7 @@ def _by_state(counts: list[Row]) -> Counter[int]:
     return found
 
 
-def _now(edition: Edition, counts: list[Row]) -> Markup:
+def _now(edition: Edition, counts: list[Row]) -> Answer:
     urgent = _by_state([row for row in counts if row.state <= LAST_URGENT])
     others = _other_alerts(edition, is_urgent=True)
     tone = "bad" if urgent or others else "good" if counts else "none"
@@ -106,17 +124,20 @@ def _work_line(parts: list[Row]) -> Markup:
         places = [_badge(part.state, part.position or part.part or "") for part in same[:12]]
         more = f"and {len(same) - len(places)} more" if len(same) > len(places) else ""
         jobs.append(m.join(job, *places, more, by=" "))
-    why = f"{worst.position}: " if len(parts) > 1 and worst.position else ""
-    if worst.parameter:
-        read = "unmeasured" if worst.last_value is None else "last read"
-        value = (
-            "" if worst.last_value is None else f" {w.exact(worst.last_value, worst.value_unit)}"
-        )
-        why += f"{w.spoken(worst.parameter)} {read}{value}, limit {w.exact(worst.limit_value)}"
+    why = (f"{worst.position}: " if len(parts) > 1 and worst.position else "") + _reading(worst)
     depot = m.tag("small", worst.depot) if worst.depot not in (None, "all") else ""
     name = m.link(m.part_address(worst), worst.vehicle or worst.part)
     what = m.tag("div", m.join(*jobs, by=" · "), m.tag("small", why))
     return m.tag("li", m.tag("div", name, depot), what)
+
+
+def _reading(part: Row) -> str:
+    if not part.parameter:
+        return ""
+    value = "unmeasured" if part.last_value is None else w.exact(part.last_value, part.value_unit)
+    when = f" on {w.day(part.read_on)}" if part.read_on else ""
+    limit = w.with_unit("limit", w.exact(part.limit_value, part.value_unit))
+    return f"{w.spoken(part.parameter)} {value}{when}, {limit}"
 
 
 def _other_alerts(edition: Edition, *, is_urgent: bool) -> list[Row]:
@@ -135,7 +156,7 @@ def _alert_lines(alerts: list[Row]) -> Markup:
     return m.join(*lines, more)
 
 
-def _soon(edition: Edition, counts: list[Row]) -> Markup:
+def _soon(edition: Edition, counts: list[Row]) -> Answer:
     parts = _by_state(counts)
     forecast = [row for row in counts if LAST_URGENT < row.state < NO_FORECAST]
     undated = sum(row.parts - row.dated for row in forecast)
@@ -151,7 +172,10 @@ def _soon(edition: Edition, counts: list[Row]) -> Markup:
         for state, phrase in (
             (IN_30_DAYS, "within 30 days"),
             (NEAR, "near the limit"),
-            (IN_90_DAYS, "in 31 to 90 days"),
+            (
+                IN_90_DAYS,
+                "more within 90 days" if parts[IN_30_DAYS] + parts[NEAR] else "within 90 days",
+            ),
             (NO_FORECAST, "with no forecast"),
         )
         if parts[state]
@@ -164,10 +188,21 @@ def _soon(edition: Edition, counts: list[Row]) -> Markup:
         "soon" if parts[IN_30_DAYS] or parts[NEAR] or others else "good" if is_calm else "none",
         headline,
         m.bullets(facts),
+        _next_vehicles(edition),
         _alert_lines(others),
         m.hint(undated and f"{w.counted(undated, 'part')} with usage left, but no due date."),
         m.hint(forecast and "Cautious figures: nine parts in ten last longer."),
         m.hint(not counts and m.link("fleet.html", "See the fleet's life indicators")),
+    )
+
+
+def _next_vehicles(edition: Edition) -> Markup:
+    lines = [
+        m.tag("li", m.link(m.part_address(row), m.place(row)), m.tag("span", w.day(row.due_p10)))
+        for row in edition.published.rows("next_due", now=LAST_URGENT, most=_NEXT_VEHICLES)
+    ]
+    return (
+        m.join(m.tag("h3", "Next in line"), m.tag("ul", *lines, css="next")) if lines else m.NOTHING
     )
 
 
@@ -176,7 +211,7 @@ def _shares(counts: list[Row], state: int) -> Markup:
     return m.tag("small", ", ".join(f"{w.spoken(r.component)} {r.parts:,}" for r in found))
 
 
-def _trust(edition: Edition) -> Markup:
+def _trust(edition: Edition) -> Answer:
     verdict = judge(edition)
     return _answer(
         "trust",
@@ -195,6 +230,7 @@ def _parts_due(due: pa.Table, fleet: pa.Table) -> Markup:
     first = {
         "total": len(due),
         "due": pack(due.slice(0, _FIRST_PARTS).drop_columns(ONLY_IN_CSV)),
+        "is_dated": due["due_p10"].null_count < len(due),
         "depots": sorted(pc.unique(due["depot"]).drop_null().to_pylist()),
         "components": sorted(pc.unique(due["component"]).to_pylist()),
     }
@@ -221,7 +257,11 @@ def _alerts(edition: Edition) -> Markup:
         for alert in alerts
     ]
     listing = m.table(("Alert", "Severity", "Since", "~Finding"), rows)
-    advice = m.hint(m.tag("code", "railwear alerts --ack ALERT"), "quiets one until it gets worse.")
+    advice = m.hint(
+        "A warning is left out where its part has a graver alert.",
+        m.tag("code", "railwear alerts --ack ALERT"),
+        "quiets one until it gets worse.",
+    )
     return m.section(
         "Alerts",
         rows

@@ -15,6 +15,10 @@ MODELS = {
     "linear": "Linear trend",
     "exponential": "Exponential trend",
 }
+_AGELESS = (
+    "The fleet's wear and its histograms are not drawn, since no reading has a known age. "
+    "Log installations and reprofilings as events."
+)
 
 
 class Wear:
@@ -23,7 +27,10 @@ class Wear:
     def __init__(self, edition: Edition, parameter: Row, vehicle_class: str) -> None:
         self.edition, self.parameter = edition, parameter
         self.key = (parameter.component, vehicle_class, parameter.parameter)
-        since = "reprofiling" if parameter.renewed_by == "restoring" else "new"
+        self.counts = edition.reading_counts.get(self.key)
+        since = "new"
+        if parameter.renewed_by == "restoring":
+            since = "reprofiling" if self.counts and self.counts.is_ever_restored else "renewal"
         self.ages = {"label": w.axis(f"Age since {since}", parameter.unit)}
 
     def rows(self, view: str) -> list[Row]:
@@ -43,12 +50,13 @@ class Wear:
 
     def section(self) -> Markup:
         p, sections = self.parameter, self.by_age("wear_sections")
-        counts = self.edition.reading_counts.get(self.key)
-        checks = self.rows("wear_checks")
+        counts, checks = self.counts, self.rows("wear_checks")
+        is_ageless = counts and not counts.aged
         return m.section(
             w.heading(p.parameter),
             m.hint(
-                f"New {w.exact(p.new, p.value_unit)}, limit {w.exact(p.limit_value, p.value_unit)}.",
+                f"New {w.exact(p.new, p.value_unit)},",
+                f"limit {w.exact(p.limit_value, p.value_unit)}.",
                 f"{w.counted(counts.readings if counts else 0, 'reading')}.",
             ),
             self._resources(),
@@ -58,11 +66,14 @@ class Wear:
                 histograms(p, sections, self.rows("wear_histograms")),
                 backtest(p, self.rows("backtests")),
             ),
-            *(m.caveat(check.message) for check in checks if check.outcome == "failed"),
+            m.caveat(is_ageless and _AGELESS),
+            *(m.caveat(m.message(check.message)) for check in checks if check.outcome == "failed"),
             self._turnings(),
             m.folded("All wear models", self._all_models()),
             m.folded("Age sections", section_table(p, sections)),
-            m.folded("Checks", m.bullets(k.message for k in checks if k.outcome != "failed")),
+            m.folded(
+                "Checks", m.bullets(m.message(k.message) for k in checks if k.outcome != "failed")
+            ),
         )
 
     def _resources(self) -> Markup:
@@ -71,7 +82,7 @@ class Wear:
             return m.caveat("No resource can be given.", self.why_no_resource())
         tiles = [
             m.tile(
-                f"{row.gamma:g} % of parts outlast",
+                f"{row.gamma:g} % outlast",
                 w.amount(row.resource, row.unit),
                 w.bounds(row.lower, row.upper, row.unit),
             )
@@ -112,7 +123,10 @@ class Wear:
         spread = trend or sections
         gross = [row for row in readings if row.is_gross_error]
         slips = [row for row in readings if row.is_doubtful and not row.is_gross_error]
-        caption = f"Drawn: a sample of {len(readings):,} of {counts.aged:,} readings of known age."
+        caption = (
+            f"Drawn: {len(readings):,} of {counts.aged:,} readings of known age. Flagged ones are "
+            f"drawn first, so they look commoner than they are: {counts.flagged:,} in all."
+        )
         return c.chart(
             "Wear of the fleet",
             self.ages,
@@ -139,6 +153,7 @@ class Wear:
         chosen, own = self.chosen(), self.by_age("wear_reliability")
         trend = [row for row in self._trend() if row.reliability is not None]
         is_own = not chosen or chosen[0].model == "individual"
+        curve = [(row.age, row.reliability) for row in own if row.age is not None]
         ages = [row.resource for row in chosen if row.resource]
         last = max((row.age or 0 for row in (own if is_own and own else trend)), default=0)
         end = min(1.05 * max([last, *ages]), 2.5 * max(ages)) if ages else None
@@ -151,7 +166,7 @@ class Wear:
                 [(row.lower, row.reliability) for row in own],
                 [(row.upper, row.reliability) for row in own],
             ),
-            c.layer("line", MODELS["individual"], [(row.age, row.reliability) for row in own]),
+            c.layer("line", MODELS["individual"], [(0, 1), *curve] if curve else []),
             c.layer(
                 "dashed" if own else "line",
                 MODELS[trend[0].model] if trend else "",
@@ -171,7 +186,8 @@ class Wear:
                 said += [f"The median run between two is {w.amount(row.usage_between, row.unit)}."]
             if row.lathe_share is not None:
                 said += [f"The lathe takes {w.percent(row.lathe_share)} of all that is lost."]
-            said += [row.status != "ok" and f"Cost of reprofiling: {w.reason(row.status)}" or ""]
+            if row.status != "ok":
+                said += [f"Cost of reprofiling: {w.reason(row.status)}"]
         return m.text(*said)
 
 

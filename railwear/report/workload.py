@@ -34,7 +34,8 @@ def workload(edition: Edition) -> Markup:
         "Workload by month",
         m.hint(
             "Parts expected to reach a limit or to fail. The first month runs from "
-            f"{w.day(edition.run.as_of)}, and includes those already due."
+            f"{w.day(edition.run.as_of)}, and includes those already due. "
+            "Each row's bars have their own scale."
         ),
         m.table(("Component", *heads), [_bars(name, totals[name]) for name in ranked], "months"),
         *(_caveat(name, components[name]) for name in ranked),

@@ -17,7 +17,7 @@ railwear.chart = (() => {
     cloud: marker({ size: 3.5, opacity: 0.5 }),
     crosses: marker({ symbol: "x", size: 7 }),
     rings: marker({ symbol: "circle-open", size: 10, line: { width: 1.5 } }),
-    bars: (color) => ({ type: "bar", marker: { color: `${color}66` } }),
+    bars: (color) => ({ type: "bar", marker: { color: `${color}66`, line: { color: "#fff", width: 1 } } }),
     area: (color) => ({ mode: "lines", fill: "toself", fillcolor: `${color}24`, line: { width: 0 }, hoverinfo: "skip" }),
   };
   const KEYS = { dots: "●", cloud: "•", crosses: "✕", rings: "○" };
@@ -25,14 +25,37 @@ railwear.chart = (() => {
   /** Plotly reads tags in any text. */
   const plain = (text) => String(text ?? "").replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 
-  function trace({ kind, x, y, tone, tips, labels }, spec) {
-    const hoverinfo = spec.y.ticks ? (tips ? "text" : "skip") : spec.x.ticks ? "y" : "x+y+text";
-    const drawn = { type: "scatter", x, y, hoverinfo, hovertext: tips?.map(plain), ...KINDS[kind](TONES[tone]) };
+  function trace({ kind, x, y, tone, tips, labels, widths }, spec) {
+    const hoverinfo = spec.y.ticks || spec.layers.some((each) => each.widths) ? (tips ? "text" : "skip") : "x+y+text";
+    const drawn = { type: "scatter", x, y, width: widths, hoverinfo, hovertext: tips?.map(plain), ...KINDS[kind](TONES[tone]) };
     if (!labels) return drawn;
-    return { ...drawn, mode: "markers+text", text: labels.map(plain), textposition: "top right", marker: { color: TONES[tone], size: 8 } };
+    const reach = Math.max(...spec.layers.flatMap((each) => each.x));
+    const isCrowded = (i) => y.some((other, j) => other > y[i] && other - y[i] < 0.1 && x[i] - x[j] < reach / 8);
+    const textposition = y.map((_, i) => (isCrowded(i) ? "middle right" : "top right"));
+    const text = labels.map((label) => `\u00a0${plain(label)}`);
+    return { ...drawn, mode: "markers+text", text, textposition, cliponaxis: false, marker: { color: TONES[tone], size: 8 } };
   }
 
-  function axis({ label, log, range, format, ticks }) {
+  /** Round values along a logarithmic axis. Plotly's own run into each other. */
+  function logTicks(values) {
+    const positive = values.filter((value) => value > 0);
+    const [low, high] = [Math.min(...positive), Math.max(...positive)].map(Math.log10);
+    const span = high - low, every = Math.ceil(span / 6);
+    if (!(span > 0.4)) return null;
+    const steps = span > 3 ? [1] : span > 2 ? [1, 3] : span > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+    const label = (step, power) =>
+      power < -3 || power > 11
+        ? `${step > 1 ? `${step}×` : ""}10<sup>${String(power).replace("-", "−")}</sup>`
+        : (step * 10 ** power).toLocaleString("en", { notation: power > 3 ? "compact" : "standard", maximumSignificantDigits: 2 }).replace("K", "k");
+    const ticks = [];
+    for (let power = every * Math.floor(low / every); power <= high; power += every) {
+      ticks.push(...steps.map((step) => [step * 10 ** power, label(step, power)]));
+    }
+    return ticks;
+  }
+
+  function axis({ label, log, range, format, ticks }, values) {
+    const marks = log ? logTicks(range ?? values) : ticks?.map(([at, text]) => [at, plain(text)]);
     return {
       title: { text: plain(label), standoff: 8 },
       type: log ? "log" : "linear",
@@ -42,18 +65,18 @@ railwear.chart = (() => {
       showline: true,
       linecolor: "#c5ccd6",
       gridcolor: "#edf0f4",
-      exponentformat: log ? "power" : "SI",
+      exponentformat: "SI",
+      ticklabelstandoff: 3,
       minexponent: 4,
       separatethousands: true,
       tickformat: format,
       hoverformat: format ? ".1%" : ",.6~r",
-      ...(log && { minorloglabels: "complete" }),
       ...(range && { range: log ? range.map(Math.log10) : range }),
-      ...(ticks && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => plain(text)) }),
+      ...(marks && { tickvals: marks.map(([at]) => at), ticktext: marks.map(([, text]) => text) }),
     };
   }
 
-  function layout({ x, y, limit, events = [] }) {
+  function layout({ x, y, layers, limit, events = [] }) {
     const shapes = events.map(({ at, isInferred }) => ({
       type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, layer: "below",
       line: { color: TONES.grey, width: 1, dash: isInferred ? "dot" : "solid" },
@@ -68,9 +91,9 @@ railwear.chart = (() => {
       });
     }
     return {
-      height: 270, margin: { t: 8, r: 10, b: 10, l: 10 }, showlegend: false, bargap: 0.05, dragmode: false,
+      height: 270, margin: { t: 8, r: 10, b: 10, l: 10 }, showlegend: false, dragmode: false,
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#4a5565" },
-      xaxis: axis(x), yaxis: axis(y), shapes, annotations,
+      xaxis: axis(x, layers.flatMap((each) => each.x)), yaxis: axis(y, layers.flatMap((each) => each.y)), shapes, annotations,
     };
   }
 

@@ -90,6 +90,9 @@ const railwear = (() => {
     return [date.getUTCDate(), MONTHS[date.getUTCMonth()], date.getUTCFullYear()].join("\u00a0");
   }
 
+  /** A due date that has come. */
+  const isNow = (number) => number != null && number <= today;
+
   function reason(status) {
     if (!status || status === "ok") return "";
     const plain = status.replace("kaplan_meier", "the Kaplan-Meier estimate").replaceAll("`", "");
@@ -126,16 +129,16 @@ const railwear = (() => {
   // Paper cannot unfold anything.
   let unfolded = [];
   addEventListener("beforeprint", () => {
-    unfolded = [...document.querySelectorAll(".answer details:not([open])")];
+    unfolded = [...document.querySelectorAll(":is(.answer details, #changes details, details:has(> summary .count)):not([open])")];
     for (const fold of unfolded) fold.open = true;
   });
   addEventListener("afterprint", () => unfolded.forEach((fold) => (fold.open = false)));
 
   return {
     shared, embedded, el, table, unpack, load, loadScript, announce,
-    day, reason, caveats, badge, address, spoken, percent, withUnit,
+    day, isNow, reason, caveats, badge, address, spoken, percent, withUnit,
     amount: digits(3),
-    exact: digits(6),
+    exact: (value, unit) => (Math.abs(value) < 1e5 ? digits(6)(value, unit) : digits(15)(Math.round(value), unit)),
     heading: (name) => capital(spoken(name)),
     work: (row) => shared.work[row.action] ?? shared.any_work,
     natural: new Intl.Collator("en", { numeric: true }).compare,

@@ -6,31 +6,31 @@
   const first = railwear.embedded("first");
   if (!first) return;
   const FIRST_ROWS = 15, MORE_ROWS = 100, MOST_VEHICLES = 12;
+  const when = (date) => (railwear.isNow(date) ? "now" : day(date));
   const small = (text) => text && el("small", text);
   const likely = (text, cautious) => text !== cautious && text !== "–" && small(`likely ${text}`);
 
-  /** Heading, cell, class, the columns it sorts by, and the one without which it is left out. */
-  const COLUMNS = [
+  /** Heading, cell, class, and the columns it sorts by. */
+  const columns = [
     ["Part", (r) => [
       el("a", { href: railwear.address(r) }, r.vehicle == null ? r.part : [r.vehicle, r.position].join(" ")),
       small([railwear.spoken(r.component), r.vehicle != null && r.part].filter(Boolean).join(" ")),
     ], "", ["vehicle", "position", "part"]],
-    ["Depot", (r) => (r.depot === "all" ? "–" : r.depot), "wide", ["depot"], "depot"],
+    first.depots.some((name) => name !== "all") && ["Depot", (r) => (r.depot === "all" ? "–" : r.depot), "wide", ["depot"]],
     ["State", (r) => [railwear.badge(r.state), small(railwear.caveats(r))], "stated", []],
     ["Last reading", (r) => r.parameter == null ? "–" : [
-      r.last_value == null ? "not measured" : exact(r.last_value, r.value_unit),
-      small(`${railwear.spoken(r.parameter)}, limit ${exact(r.limit_value)}`),
+      r.last_value == null ? "none since renewal" : exact(r.last_value, r.value_unit),
+      r.read_on != null && el("span.aside", ` on ${day(r.read_on)}`),
+      small(`${railwear.spoken(r.parameter)}, limit ${exact(r.limit_value, r.value_unit)}`),
     ], "wide", ["parameter", "last_value"]],
-    ["Left", (r) => [amount(r.remaining_p10, r.unit), likely(amount(r.remaining_p50), amount(r.remaining_p10))],
+    ["Left", (r) => [amount(r.remaining_p10, r.unit), likely(amount(r.remaining_p50, r.unit), amount(r.remaining_p10, r.unit))],
       "figure", ["unit", "remaining_p10"]],
-    ["Due by", (r) => [day(r.due_p10), likely(day(r.due_p50), day(r.due_p10))], "figure.dated", ["due_p10"], "due_p10"],
+    first.is_dated && ["Due by", (r) => [when(r.due_p10), likely(when(r.due_p50), when(r.due_p10))], "figure", ["due_p10"]],
     ["Work", (r) => (r.parameter == null ? "–" : railwear.work(r)), "wide", ["action"]],
-  ];
+  ].filter(Boolean);
 
   let due = railwear.unpack(first.due), vehicles = null;
   let direction = 1, length = FIRST_ROWS;
-  const hasAny = (name) => due.where((i) => ![null, "all"].includes(due.cells[name](i))).length > 0;
-  const columns = COLUMNS.filter(([, , , , needed]) => !needed || hasAny(needed));
   let order = columns.findIndex(([name]) => name === "State");
 
   const restart = () => ((length = FIRST_ROWS), update());

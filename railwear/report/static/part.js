@@ -2,7 +2,7 @@
 "use strict";
 
 railwear.part = (() => {
-  const { el, amount, exact, day, heading, reason, shared } = railwear;
+  const { el, amount, exact, day, isNow, heading, reason, shared } = railwear;
   const ENDINGS = { failed: "Failed", removed: "Removed" };
   const tile = (label, figure, detail) => el("div", el("small", label), el("strong", figure), el("small", detail));
   const axis = (name, unit) => (unit ? `${name}, ${unit}` : name);
@@ -14,8 +14,12 @@ railwear.part = (() => {
     return el(
       "div.tiles",
       part.remaining_p10 != null &&
-        tile("Left, 9 times in 10", amount(part.remaining_p10, unit), `likely ${amount(part.remaining_p50, unit)}`),
-      part.due_p10 != null && tile(`${railwear.work(part)} by`, day(part.due_p10), part.due_p50 != null && `likely ${day(part.due_p50)}`),
+        tile("Left, 9 times in 10", amount(part.remaining_p10, unit), part.remaining_p50 > 0 && `likely ${amount(part.remaining_p50, unit)}`),
+      part.due_p10 != null && tile(
+        railwear.work(part),
+        isNow(part.due_p10) ? "now" : `by ${day(part.due_p10)}`,
+        part.due_p50 != null && !isNow(part.due_p50) && `limit likely on ${day(part.due_p50)}`,
+      ),
       tile("Age", ...age),
       part.turnings_left != null &&
         tile("Reprofilings left", String(part.turnings_left), part.whole_life_p50 != null && `replace in about ${amount(part.whole_life_p50, unit)}`),
@@ -43,7 +47,7 @@ railwear.part = (() => {
     const ends = [forecast.value_p10 ?? forecast.value, forecast.value_p90 ?? forecast.value];
     const [worse, better] = limit < fresh ? ends : ends.reverse();
     return [
-      layer("area", "8 in 10", "main", [...edge("p10", worse), ...edge("p90", better).reverse()]),
+      layer("area", "Range, 8 times in 10", "main", [...edge("p10", worse), ...edge("p90", better).reverse()]),
       layer("dashed", "Forecast", "main", edge("p50", forecast.value)),
     ];
   }
@@ -67,9 +71,10 @@ railwear.part = (() => {
     ];
   }
 
-  function outlook(forecast, parameter) {
+  function outlook(forecast, parameter, last) {
     if (!forecast) return "";
-    const said = [forecast.last_value == null ? "No reading since its renewal." : `Last read ${exact(forecast.last_value, parameter.value_unit)}.`];
+    const when = last?.date != null && last.value === forecast.last_value ? ` on ${day(last.date)}` : "";
+    const said = [forecast.last_value == null ? "No reading since its renewal." : `Last read ${exact(forecast.last_value, parameter.value_unit)}${when}.`];
     if (forecast.remaining_p90) {
       const range = `${amount(forecast.remaining_p10)} to ${amount(forecast.remaining_p90, parameter.unit)}`;
       const isCut = parameter.renewed_by === "replacement" &&
@@ -93,7 +98,7 @@ railwear.part = (() => {
     };
     const undrawn = readings.length > placed.length && ` Not drawn, for want of a usage: ${readings.length - placed.length} of its readings.`;
     return el("figure.chart", el("figcaption", heading(parameter.parameter)),
-      layers.length > 0 && railwear.chart(spec), el("p.hint", outlook(forecast, parameter) || (!readings.length && "No readings."), undrawn));
+      layers.length > 0 && railwear.chart(spec), el("p.hint", outlook(forecast, parameter, placed.at(-1)) || (!readings.length && "No readings."), undrawn));
   }
 
   function readingTable(readings, parameters, unit) {

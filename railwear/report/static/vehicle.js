@@ -42,7 +42,7 @@
   function tile(part, choose) {
     const state = shared.states[part.state];
     const detail = state
-      ? [part.remaining_p10 != null && `${amount(part.remaining_p10, part.unit)} left`, part.due_p10 != null && `by ${day(part.due_p10)}`]
+      ? [part.remaining_p10 != null && `${amount(part.remaining_p10, part.unit)} left`, part.due_p10 != null && !railwear.isNow(part.due_p10) && `due by ${day(part.due_p10)}`]
       : [part.chance != null && `${railwear.percent(part.chance)} chance of failure`, part.chance != null && `within ${amount(part.horizon, part.unit)}`];
     part.tile = el(
       `button.wheel.${state?.tone ?? "none"}`,
@@ -115,7 +115,7 @@
     });
     const about = [any?.vehicle_class, any?.depot].map((text, i) => text && text !== "all" && `${["Class", "Depot"][i]} ${text}`);
     const everything = rows && serving.length > 1 &&
-      el("p.hint.foot", "Choose a part to see its readings and forecast.", el("button.button", { onclick: () => choose(serving) }, "Show all parts"));
+      el("p.hint.foot.control", "Choose a part to see its readings and forecast.", el("button.button", { onclick: () => choose(serving) }, "Show all parts"));
     root.replaceChildren(el(
       "div",
       el("h1", title),

@@ -42,7 +42,8 @@ SELECT
         ELSE 9
     END AS state,
     d.component, d.vehicle_class, d.depot, d.vehicle, d.position, d.part, d.part_id,
-    p.parameter, coalesce(past.value, d.last_value) AS last_value, p.limit_value, p.value_unit,
+    p.parameter, coalesce(past.value, d.last_value) AS last_value, r.date AS read_on,
+    p.limit_value, p.value_unit,
     cut(d.remaining_p10) AS remaining_p10,
     cut(d.remaining_p50) AS remaining_p50,
     cut(d.remaining_p90) AS remaining_p90,
@@ -58,6 +59,9 @@ CROSS JOIN today
 LEFT JOIN past USING (component, vehicle_class, part_id)
 LEFT JOIN parameters AS p
     ON p.component = d.component AND p.parameter = coalesce(past.parameter, d.parameter)
+LEFT JOIN latest_readings AS r
+    ON r.component = d.component AND r.vehicle_class = d.vehicle_class AND r.part_id = d.part_id
+    AND r.parameter = p.parameter
 LEFT JOIN alerted AS a
     ON a.component = d.component AND a.vehicle_class = d.vehicle_class
     AND a.vehicle IS NOT DISTINCT FROM d.vehicle
