@@ -1,0 +1,171 @@
+"""The analysts' guide, run as it stands.
+
+Expected values come from the simulated depot's CSV files, read here with pandas, or from the
+constants of its simulation.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from report.pages import FLANGE, drop_readings, steady_readings, visit
+from support.depot import railwear
+
+from railwear.demo.coaches import MM_PER_KM
+from railwear.demo.slips import UNNOTICED
+
+TEXT = (Path(__file__).parents[1] / "docs" / "analysts.md").read_text(encoding="utf-8")
+QUERIES = dict(enumerate(re.findall(r"```sql\n(.*?)```", TEXT, re.DOTALL), start=1))
+PLACE = ["vehicle", "position"]
+
+
+def feed(depot, name):
+    inbox = depot.root / "inbox"
+    tables = (
+        pd.read_csv(path, dtype={"position": str})
+        .assign(file=path.relative_to(inbox).as_posix())
+        .assign(line=lambda rows: rows.index + 2)
+        for path in sorted((inbox / name).rglob("*.csv"))
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+@pytest.fixture(scope="module")
+def readings(demo_depot):
+    rows = feed(demo_depot, "inspections").sort_values(["date", "line"])
+    return rows.assign(value=pd.to_numeric(rows["value"], errors="coerce"))
+
+
+@pytest.fixture(scope="module")
+def latest(demo_depot, readings):
+    """Each place's last readings, unless its part has been renewed since."""
+    renewed = feed(demo_depot, "events").groupby(PLACE)["date"].max().rename("renewed")
+    rows = readings.join(renewed, on=PLACE).query("not renewed > date and stage != 'before'")
+    return rows.pivot_table("value", PLACE, "parameter", aggfunc="last").reset_index()
+
+
+@pytest.fixture(scope="module")
+def steps(readings):
+    """Each flange reading, with the wear and the distance since the one before."""
+    rows = readings.query("parameter == 'flange_thickness' and value < 40")
+    change = rows.groupby(PLACE)[["value", "odometer"]].diff()
+    return rows.assign(wear=-change["value"], km=change["odometer"])
+
+
+@pytest.fixture(scope="module")
+def vehicles(demo_depot):
+    return feed(demo_depot, "vehicles").set_index("vehicle")
+
+
+@pytest.fixture
+def answer(demo_depot):
+    return lambda number: demo_depot.frame(QUERIES[number])
+
+
+def places(rows):
+    return set(rows[PLACE].itertuples(index=False, name=None))
+
+
+def test_there_are_ten_questions():
+    assert len(QUERIES) == len(re.findall(r"^### \d+\. .*\?$", TEXT, re.MULTILINE)) == 10
+
+
+def test_the_python_and_the_command_open_the_warehouse(demo_depot, vehicles, monkeypatch):
+    monkeypatch.chdir(demo_depot.root.parent)
+    measured = 8 * (vehicles["vehicle_class"] != "service car").sum()
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", TEXT, re.DOTALL)[1], names)
+    names["db"].close()
+    assert len(names["due"]) == measured
+    command = re.search(r"^railwear (sql .*) >", TEXT, re.MULTILINE)[1]
+    assert len(railwear(*shlex.split(command)).output.splitlines()) == measured + 1
+
+
+def test_1_at_or_past_the_limit(answer, latest):
+    over = latest.query("flange_thickness <= 25 or tread_wear >= 5 or bore_wear >= 0.8")
+    assert places(answer(1)) == places(over) != set()
+
+
+def test_2_the_lathe_list_has_the_thin_flanges_and_no_fresh_wheel(answer, latest):
+    found = answer(2)
+    listed = places(found.assign(position=found["wheels"].str.split()).explode("position"))
+    thin = latest.query("flange_thickness <= 25.3")
+    worn = latest.query("flange_thickness < 28 or tread_wear > 3.5")
+    assert set() < places(thin) <= listed <= places(worn)
+
+
+def test_3_last_year_and_next(answer, demo_depot, vehicles):
+    [(as_of,)] = demo_depot.rows("SELECT as_of FROM runs")
+    events = feed(demo_depot, "events").join(vehicles["depot"], on="vehicle")
+    is_recent = pd.to_datetime(events["date"]) > pd.Timestamp(as_of) - pd.Timedelta(days=365)
+    logged = events[is_recent & (events["event"] == "restored")].groupby("depot").size()
+    found = answer(3).set_index("depot")
+    assert found["reprofiled_last_year"].to_dict() == logged.to_dict()
+    # The simulated fleet is steady.
+    assert found["reaching_a_limit"].sum() == pytest.approx(logged.sum(), rel=0.3)
+
+
+def test_4_regional_coaches_wear_15_per_cent_faster(answer):
+    found = answer(4).set_index("vehicle_class")["mm_per_100000_km"]
+    truth = {"intercity": 1e5 * MM_PER_KM[0], "regional": 1.15e5 * MM_PER_KM[0]}
+    assert found.to_dict() == pytest.approx(truth, rel=0.05)
+
+
+def test_5_the_fastest_vehicles_are_so_by_their_raw_readings(answer, steps, vehicles):
+    totals = steps.query("km > 0 and -0.5 < wear < 3").groupby("vehicle")[["wear", "km"]].sum()
+    rates = totals["wear"] / totals["km"]
+    relative = rates / rates.groupby(vehicles["vehicle_class"]).transform("median")
+    found = answer(5).set_index("vehicle")["times_the_median"]
+    assert set(found.index) <= set(relative.nlargest(15).index)
+    assert found.to_numpy() == pytest.approx(relative[found.index].to_numpy(), abs=0.1)
+
+
+def test_6_a_reprofiling_costs_what_was_read_before_and_after(answer, readings, vehicles):
+    staged = readings.query("parameter == 'diameter' and stage.notna()")
+    pairs = staged.pivot(index=[*PLACE, "date"], columns="stage", values="value").reset_index()
+    cuts = (pairs["before"] - pairs["after"]).groupby(
+        pairs["vehicle"].map(vehicles["vehicle_class"])
+    )
+    found = answer(6).set_index("vehicle_class")["mm_each"]
+    assert found.to_dict() == pytest.approx(cuts.mean().to_dict(), abs=0.15)
+
+
+def test_7_slips_are_found_on_their_lines(answer, readings, steps):
+    found = answer(7)
+    written = found.merge(readings, on=["file", "line"], suffixes=("", "_written"))
+    assert np.array_equal(written["value_written"], found["value"])
+    # Slips were put in as 5 or 10 mm; nothing else drops by 4 mm or reads above 34.
+    planted = steps.query("wear > 4 and value < 28 or value > 34")
+    assert UNNOTICED / 2 < len(planted) <= UNNOTICED
+    assert len(planted.merge(found, on=["file", "line"])) >= 0.9 * len(planted)
+
+
+def test_8_failures_by_mode_are_those_of_the_log(answer, demo_depot):
+    logged = feed(demo_depot, "events").query("event in ('failed', 'repaired')")
+    found = answer(8).set_index(["component", "mode"])["failures"]
+    assert found.to_dict() == logged.groupby(["component", "mode"]).size().to_dict()
+
+
+def test_9_only_parts_that_wear_out_pay_to_replace(answer):
+    pays = answer(9).set_index("component")["replace_at"].notna().to_dict()
+    assert pays == {
+        "generator": True,
+        "hoist_motor": True,
+        "trolley_motor": False,
+        "slewing_motor": False,
+    }
+
+
+def test_10_only_the_vehicle_that_ran_more_comes_closer(depot):
+    depot.settings(FLANGE)
+    drop_readings(depot, "first", steady_readings({"A": 31.0, "B": 32.0, "C": 32.4}, range(6)))
+    depot.run("--as-of", visit(5)[0])
+    assert depot.rows(QUERIES[10]) == []
+    day, odometer = visit(6)
+    twice_as_far = [("A", p, "wheel", day, odometer + 20_000, "flange", 27.5) for p in ("1L", "1R")]
+    drop_readings(depot, "second", steady_readings({"B": 32.0, "C": 32.4}, [6]) + twice_as_far)
+    depot.run("--as-of", day)
+    assert places(depot.frame(QUERIES[10])) == {("A", "1L"), ("A", "1R")}
