@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from typing import Any, Literal, Self
+from unicodedata import normalize
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,8 +13,11 @@ from railwear.config.life import ComponentLife
 from railwear.config.plan import ComponentPlan, ParameterPlan
 from railwear.config.sections import ParameterSections
 
-_UNIT_WORDS = {"km": "km", "h": "hours", "hour": "hours", "hours": "hours"}
-_UNIT_WORDS |= {"d": "days", "day": "days", "days": "days"}
+_UNIT_WORDS = {
+    **dict.fromkeys(["km", "kilometres", "kilometers"], "km"),
+    **dict.fromkeys(["hours", "hour", "hrs", "h"], "hours"),
+    **dict.fromkeys(["days", "day", "d"], "days"),
+}
 
 
 def refuse_twins(names: Iterable[str], what: str) -> None:
@@ -96,7 +100,7 @@ class Component(ComponentForecast, ComponentLife, ComponentPlan):
     @field_validator("unit")
     @classmethod
     def _spell_unit(cls, unit: str) -> str:
-        return _UNIT_WORDS.get(unit.strip().lower(), unit)
+        return _UNIT_WORDS.get(normalize("NFKC", unit).strip(" .").lower(), unit)
 
     @field_validator("positions", "vehicle_classes", mode="before")
     @classmethod

@@ -3,6 +3,7 @@
 import codecs
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -21,7 +22,7 @@ _PLAIN_WORDS = {
 def load_settings(path: Path) -> Settings:
     """Parse and check a settings file. Raises `SettingsError` with the place and the fix."""
     try:
-        return Settings.model_validate(tomllib.loads(_read(path)))
+        return Settings.model_validate(_parse(path))
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(
             f"{path}: {error}. Correct that line: text takes straight quotes, "
@@ -30,6 +31,16 @@ def load_settings(path: Path) -> Settings:
     except ValidationError as error:
         faults = [f"{path}: {_describe(fault)}" for fault in _root_causes(error.errors())]
         raise SettingsError("\n".join(faults)) from None
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    # Text copied from a page or a mail brings no-break spaces, which TOML does not take for spaces.
+    table = tomllib.loads(_read(path).replace("\xa0", " "))
+    if not table:  # As a failed save leaves it. Running would resolve every alert.
+        raise SettingsError(
+            f"{path} holds no settings. Restore it, or delete it and run `railwear init`."
+        )
+    return table
 
 
 def _read(path: Path) -> str:

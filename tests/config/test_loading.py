@@ -9,6 +9,7 @@ from railwear.config.loading import load_settings
     [
         ("confidance = 0.9", ["unknown key 'confidance'", "'confidence'"]),
         (WHEEL + "limt = 3", ["components.wheel.parameters.diameter", "'limit'"]),
+        ("# nothing", ["holds no settings"]),
         ("confidence = 90", ["confidence", "less than 1"]),
         ("gammas = [0.9]", ["gammas (entry 1)"]),
         ("confidence = 0,9", ["line 1", "decimal point"]),
@@ -37,6 +38,13 @@ def test_settings_saved_by_notepad_are_read(tmp_path, encoding):
     path = tmp_path / "railwear.toml"
     path.write_bytes(f'title = "Депо"{WHEEL}'.replace("\n", "\r\n").encode(encoding))
     assert load_settings(path).title == "Депо"
+
+
+@pytest.mark.parametrize("unit", ["Km.", "ｋｍ", "kilometres"])
+def test_settings_copied_from_a_page_are_read(tmp_path, unit):
+    path = tmp_path / "railwear.toml"
+    path.write_text(f'[components.wheel]\nunit\xa0=\xa0"{unit}"', encoding="utf-8")
+    assert load_settings(path).components["wheel"].unit == "km"
 
 
 def test_a_legacy_code_page_is_refused_with_its_line(depot):

@@ -30,8 +30,8 @@ _CHUNK = 1 << 22
 _ASCII = bytes(range(128))
 # A closing mark before a word, a no-break space or № within one, and the letters that Mac and
 # Windows Cyrillic make of each other's capitals. Serbian has those letters, so its files need the
-# setting. Greek hardly uses the two letters that it makes of Cyrillic a.
-_UNLIKELY = re.compile(r"^[–—’”]\w|\w№\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕјΐΰ]")
+# setting. Greek hardly uses the two letters that it makes of Cyrillic a. Nobody types ligatures.
+_UNLIKELY = re.compile(r"^[–—’”]\w|\w№\w|^[«»„“][а-я]|\w\xa0[a-z]|[ЂЃЉЊЌЋЏЅЈђѓљњќћџѕјΐΰﬁﬂ]")
 _BESIDE_WORDS = re.compile(r"[\s«»„“”–—’№°]+|(?<=^[Nn])º$")
 
 

@@ -11,7 +11,12 @@ def test_unicode_needs_no_setting(encoding):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Köln Süd", "cp1252"), ("Северное", "cp1251"), ("Нижний Тагил", "cp1251")],
+    [
+        ("Köln Süd", "cp1252"),
+        ("Gießen", "cp1252"),
+        ("Северное", "cp1251"),
+        ("Нижний Тагил", "cp1251"),
+    ],
 )
 def test_the_shape_of_words_can_settle_a_code_page(name, page):
     assert column(read(inspections(depot=[name]).encode(page)), "depot") == [name]
