@@ -121,7 +121,10 @@ def _work_line(parts: list[Row]) -> Markup:
     jobs = []
     for (action, component), same in grouped(parts, "action", "component").items():
         job = f"{WORK.get(action, ANY_WORK)} {w.spoken(component)}"
-        places = [_badge(part.state, part.position or part.part or "") for part in same[:12]]
+        places = [
+            _badge(part.state, part.position or (part.vehicle and part.part) or "")
+            for part in same[:12]
+        ]
         more = f"and {len(same) - len(places)} more" if len(same) > len(places) else ""
         jobs.append(m.join(job, *places, more, by=" "))
     why = (f"{worst.position}: " if len(parts) > 1 and worst.position else "") + _reading(worst)

@@ -12,16 +12,16 @@ from railwear.warehouse.published import Row, grouped
 
 def workload(edition: Edition) -> Markup:
     rows = sorted(edition.view("workload"), key=lambda r: (r.component, r.depot or "", r.month))
-    components = {name: found for (name,), found in grouped(rows, "component").items()}
-    unplanned = [
-        w.spoken(name) for name in edition.settings["components"] if name not in components
-    ]
-    left_out = m.hint(
-        unplanned
-        and f"Not counted, for want of a forecast or of a daily usage: {w.listed(unplanned)}."
+    counted = {row.component for row in rows if row.expected is not None}
+    uncounted = [w.spoken(name) for name in edition.settings["components"] if name not in counted]
+    left_out = m.caveat(
+        uncounted and f"Not counted, for want of a forecast or a usage: {w.listed(uncounted)}.",
+        uncounted and w.reason(*(row.status for row in rows if row.component not in counted)),
     )
+    rows = [row for row in rows if row.component in counted]
     if not rows:
         return m.section("Workload by month", left_out, anchor="workload")
+    components = {name: found for (name,), found in grouped(rows, "component").items()}
     months = sorted({row.month for row in rows})
     heads = [f">{month:%b} {month.year}" for month in months]
     totals = {name: _totals(found, months) for name, found in components.items()}

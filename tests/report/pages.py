@@ -5,8 +5,19 @@ import datetime as dt
 import json
 import re
 from html.parser import HTMLParser
+from types import SimpleNamespace
 from xml.etree.ElementTree import Element, SubElement
 
+HOSTILE = SimpleNamespace(
+    title="</title><img src=x onerror=alert(1)>",
+    vehicle='</script><img src=x onerror="alert(2)">',
+    formula="=SUM(1,2)",
+    depot="@<img src=x>{{7*7}}",
+    vehicle_class="../../<b>up</b>",
+    component="../<b>wheel</b>",
+    parameter="<b>flange</b>",
+    unit="<sup>mm</sup>",
+)
 VOID = {"meta", "link"}
 FLANGE = """
 [components.wheel]
@@ -83,6 +94,14 @@ def numbers(text):
 
 def all_pages(depot):
     return [Page(depot, path.stem) for path in sorted((depot.root / "report").glob("*.html"))]
+
+
+def assert_sound(depot):
+    """Every link leads to a file, and no page shows a programmer's word for a missing figure."""
+    for page in all_pages(depot):
+        assert not re.search(r"\b(None|nan|NaN|inf|null|undefined)\b(?! within)", page.text())
+        for link in page.links():
+            assert link.startswith("#") or (page.path.parent / link.split("?")[0]).is_file(), link
 
 
 def planner_rows(depot):
