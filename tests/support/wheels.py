@@ -33,6 +33,7 @@ class Depot:
     gauge_sd: float = 0.1
     gauge_step: float = 0.01
     slips: float = 0.01
+    typos: bool = False  # slips are swapped digits or a misplaced point, not a few millimetres
     interval: float = 25_000
     run: tuple = (100_000, 700_000)  # range of the vehicles' present odometers
     turn_at: float = 0.9  # share of the allowance at which a reading sends a wheel to the lathe
@@ -91,8 +92,17 @@ def _read(depot, rng, wear):
     value = NEW + wear * (LIMIT - NEW) + rng.normal(0, depot.gauge_sd, len(wear))
     is_slip = rng.random(len(wear)) < depot.slips
     slip = is_slip * rng.choice([-1, 1], len(wear)) * rng.uniform(1.5, 6, len(wear))
-    steps = np.round(np.stack([value, value + slip]) / depot.gauge_step) * depot.gauge_step
-    return steps[0], steps[1], is_slip
+    fair, written = np.round(np.stack([value, value + slip]) / depot.gauge_step) * depot.gauge_step
+    if depot.typos:
+        written = np.where(is_slip, _mistyped(rng, fair), fair)
+    return fair, written, written != fair
+
+
+def _mistyped(rng, value):
+    """28.41 as 82.41, 24.81, 284.1 or 2.841."""
+    tens, ones, tenths = (np.round(value * 100) // place % 10 for place in (1000, 100, 10))
+    ways = [value + 9 * (ones - tens), value + 0.9 * (tenths - ones), value * 10, value / 10]
+    return np.choose(rng.integers(0, len(ways), len(value)), ways)
 
 
 def simulate(depot, seed):

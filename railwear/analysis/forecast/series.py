@@ -10,13 +10,17 @@ import pandas as pd
 from railwear.analysis.forecast.unwatched import has_unwatched_past
 from railwear.analysis.histories.tables import ALL, Group
 from railwear.config.components import Parameter
-from railwear.models.arrays import Floats, Ints
+from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.individual import (
     IndividualModel,
     TooFewReadingsError,
     WearRecords,
     fit_individual,
 )
+from railwear.models.wear.individual.records import run_starts
+
+_CLOCK = ("part", "turning", "usage", "age")
+_FEW_LOGGED = 0.2  # rows with a logged start, for each with an estimated one
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,40 @@ def split_series(group: Group) -> Iterator[Series]:
         rows = {key: np.insert(measured[key], places, present[key]) for key in measured}
         rows["vehicle"] = vehicle[rows["part"]]
         series = Series(group, name, parameter, pd.DataFrame(rows, copy=False), readings)
-        yield _without_false_ages(series) if parameter.restored else series
+        if parameter.restored:
+            series = _with_best_starts(_without_false_ages(_without_stale_ages(series)))
+        yield series
+
+
+def _without_stale_ages(series: Series) -> Series:
+    """Where stated ages run on through an unlogged reprofiling, count from the reading before."""
+    part, turning, usage, age = (series.rows[key].to_numpy() for key in _CLOCK)
+    is_first = run_starts(part, turning)
+    first = np.flatnonzero(is_first)
+    is_stale = (part[first] == part[first - 1]) & (first > 0)
+    is_stale &= age[first] >= usage[first] - usage[first - 1] + age[first - 1] / 2
+    is_stale &= (age[first - 1] > 0) & _is_inferred(series.group, part[first], turning[first])
+    if not is_stale.any():
+        return series
+    cycle = np.cumsum(is_first) - 1
+    rows = series.rows.assign(
+        age=np.where(is_stale[cycle], usage - usage[first - 1][cycle], age),
+        is_age_rough=series.rows["is_age_rough"] | is_stale[cycle],
+    )
+    return replace(series, rows=rows)
+
+
+def _with_best_starts(series: Series) -> Series:
+    """Where hardly any start is logged, take the estimated ones as they are.
+
+    Nothing else would tie the curve down between a reprofiling and the first reading after it.
+    Their errors then count as scatter in the level that a reprofiling leaves.
+    """
+    rows = series.rows
+    is_rough = rows["is_age_rough"].to_numpy()
+    if np.sum(rows["age"].notna().to_numpy() & ~is_rough) >= _FEW_LOGGED * is_rough.sum():
+        return series
+    return replace(series, rows=rows.assign(is_age_rough=False))
 
 
 def _without_false_ages(series: Series) -> Series:
@@ -135,16 +172,21 @@ def _measured(readings: pd.DataFrame, rows: Ints) -> dict[str, np.ndarray]:
     return columns | {"reading": rows}
 
 
+def _is_inferred(group: Group, part: Ints, turning: Ints) -> Bools:
+    """Whether each of these cycles began with a renewal that nobody logged."""
+    first = np.searchsorted(group.cycles["part_id"].to_numpy(), part)
+    return np.asarray((group.cycles["origin"] == "inferred").to_numpy()[first + turning])
+
+
 def _present(group: Group, parameter: Parameter) -> dict[str, np.ndarray]:
     parts = group.parts[group.parts["in_service"].to_numpy(bool)]
-    inferred = group.cycles.loc[group.cycles["origin"] == "inferred", ["part_id", "turning"]]
-    keys = pd.MultiIndex.from_frame(parts[["part_id", "turning"]])
+    part, turning = (parts[name].to_numpy("int64") for name in ("part_id", "turning"))
     return {
-        "part": parts["part_id"].to_numpy("int64"),
-        "turning": parts["turning"].to_numpy("int64"),
+        "part": part,
+        "turning": turning,
         "usage": np.nan_to_num(parts["usage"].to_numpy("float64")),
         "age": parts["age_since_restored" if parameter.restored else "age"].to_numpy("float64"),
-        "is_age_rough": keys.isin(pd.MultiIndex.from_frame(inferred)) & parameter.restored,
+        "is_age_rough": _is_inferred(group, part, turning) & parameter.restored,
         "value": np.full(len(parts), np.nan),
         "date": np.full(len(parts), np.datetime64("NaT", "us")),
         "reading": np.full(len(parts), -1),

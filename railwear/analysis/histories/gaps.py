@@ -15,6 +15,7 @@ from railwear.config.components import Parameter
 from railwear.models.arrays import Bools, Floats, Ints
 
 _SLIP = 0.005  # density of a slip: one reading in a hundred, spread over two allowances
+_SHIFTED_POINT = 0.002  # the chance that a reading is written ten times too small
 _SECOND_SLIP = 5e-4  # the odds that its neighbour is one too, where the two agree
 _UNEXPLAINED = 5e-4  # density of a neighbouring gap that is off course for reasons of its own
 _UNTOUCHED = 0.01  # chance that a renewal leaves a parameter on its course
@@ -45,6 +46,7 @@ class Gaps:
     is_open: Bools  # and no turning is logged in between
     rates: Floats  # the fleet's, at each of _LEVELS
     noise: float  # of the difference between two readings
+    zero: float  # the wear that a reading of 0 stands for
 
     @property
     def young_rate(self) -> float:
@@ -97,12 +99,21 @@ class Gaps:
         In a large fleet two slips in a row will agree by chance, so those are weighed too.
         """
         start, end = rows - 1, rows
-        density = self._after(end, to=start) + self._before(start, to=end)
+        density = self._after(end, to=start) * (1 + self._shifted_density(rows) / _SLIP)
+        density += self._before(start, to=end)
         later = np.minimum(end + 1, len(self.wear) - 1)
         has_later, has_earlier = self.is_open[later] & (later > end), self.is_open[start]
         density[has_later] += _SECOND_SLIP * self._after(later[has_later], start[has_later])
-        density[has_earlier] += _SECOND_SLIP * self._before(start[has_earlier] - 1, end[has_earlier])
+        density[has_earlier] += _SECOND_SLIP * self._before(
+            start[has_earlier] - 1, end[has_earlier]
+        )
         return _SLIP * density
+
+    def _shifted_density(self, rows: Ints) -> Floats:
+        """Of a point misplaced at the gap's end: wear of 4.6 written as 0.46 looks renewed."""
+        growth, excess = self.course(rows)
+        meant = excess + 9 * (self.wear[rows] - self.zero)
+        return np.asarray(10 * _SHIFTED_POINT * _bell(meant, self.spread(growth)))
 
     def _after(self, slips: Ints, to: Ints) -> Floats:
         """The agreement of the reading after each slip; 1 where there is none."""
@@ -152,17 +163,27 @@ class Gaps:
 def find_gaps(readings: pd.DataFrame, width: int, name: str, parameter: Parameter) -> Gaps | None:
     """The gaps of one parameter, or None if it has none without a logged turning."""
     rows = np.flatnonzero((readings["parameter"] == name) & readings["usage"].notna())
+    wear = readings["value"].to_numpy("float64")[rows] - parameter.new
+    wear /= parameter.limit - parameter.new
+    is_possible = _is_possible(wear)
+    rows, wear = rows[is_possible], wear[is_possible].clip(-100, 100)
     part, step, turning = (readings[key].to_numpy()[rows] for key in ("part_id", "step", "turning"))
     follows = np.diff(part, prepend=-1) == 0
     is_open = follows & (np.diff(turning, prepend=0) == 0)
     if not is_open.any():
         return None
-    usage, value = (readings[key].to_numpy("float64")[rows] for key in ("usage", "value"))
-    wear = ((value - parameter.new) / (parameter.limit - parameter.new)).clip(-100, 100)
+    usage = readings["usage"].to_numpy("float64")[rows]
     sample = np.flatnonzero(is_open)
     rates, noise = _usual_course(usage, wear, sample[:: len(sample) // _SAMPLE + 1])
     visit = part.astype(np.int64) * width + step
-    return Gaps(parameter.restored, visit, usage, wear, follows, is_open, rates, noise)
+    zero = parameter.new / (parameter.new - parameter.limit)
+    return Gaps(parameter.restored, visit, usage, wear, follows, is_open, rates, noise, zero)
+
+
+def _is_possible(wear: Floats) -> Bools:
+    """False far outside both the allowance and the fleet's readings, as a misplaced point lands."""
+    low, high = np.quantile(wear[:: len(wear) // _SAMPLE + 1], [0.1, 0.9]) if len(wear) else (0, 1)
+    return np.asarray((wear > min(low, 0) - 0.6) & (wear < max(high, 1) + 1))
 
 
 def _usual_course(usage: Floats, wear: Floats, rows: Ints) -> tuple[Floats, float]:

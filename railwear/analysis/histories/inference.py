@@ -17,6 +17,7 @@ from railwear.models.arrays import Bools, Floats, Ints
 
 _WEAR_BANDS = np.array([0.2, 0.4, 0.6, 0.8])
 _LEAST_CHANCE = np.array([1e-4, 1e-4, 3e-4, 1e-3, 1e-2])  # of a renewal, in each band
+_FADING = 100  # gaps in a band, over which that least chance halves
 _REPLACEMENT_ODDS = 0.2
 
 
@@ -87,10 +88,12 @@ def _decide(tracks: list[Gaps], case: _Case) -> Bools:
         counts = np.bincount(np.digitize(wear, _WEAR_BANDS), minlength=len(chances))
         chances = np.maximum(chances, counts)
     band, evidence = np.digitize(case.wear, _WEAR_BANDS), np.maximum(case.turned, case.replaced)
+    # In a depot that logs everything, one fresh-looking reading of a worn part is a slip.
+    least = np.maximum(_LEAST_CHANCE / (1 + chances / _FADING), _LEAST_CHANCE[0])
     belief = np.zeros(len(band))
     for _ in range(6):
         others = np.bincount(band, belief, len(chances))[band] - belief  # none vouches for itself
-        chance = np.clip(others / (chances[band] + 2), _LEAST_CHANCE[band], 0.5)
+        chance = np.clip(others / (chances[band] + 2), least[band], 0.5)
         belief = expit(evidence + logit(chance))
     return belief > 0.5
 

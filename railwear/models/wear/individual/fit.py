@@ -77,7 +77,8 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
     for _ in range(rounds):
         guess = replace(fleet_guess(law, pack), rate=found.blind_rate)
         laws = Law(prior.frame, np.vstack([values, values + _NUDGE * axes]))
-        bowl = _Bowl(*surprises(laws, pack, nest, guess).score(_NUDGE))
+        bundle = surprises(laws, pack, nest, guess)
+        bowl = _Bowl(*bundle.score(_NUDGE))
         place = (values - prior.mean)[free] / prior.sd[free]
         covariance = np.linalg.inv(bowl.curvature)
         target = place - covariance @ (bowl.gradient + place)
@@ -98,7 +99,7 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
         values = values + move
         if length <= _SETTLED:
             break
-    return Estimate(values, axes.T @ covariance @ axes, length, float(cost))
+    return Estimate(values, axes.T @ covariance @ axes, length, float(cost) - bundle.skew_gain())
 
 
 def _step(prior: Prior, bowl: _Bowl, step: Floats, reach: float) -> tuple[Floats, float]:

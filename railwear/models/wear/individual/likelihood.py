@@ -17,6 +17,7 @@ from railwear.models.wear.individual.rates import Nest, rate_evidence, settle_ra
 
 _OUTLIER = 4.0  # standard scores beyond this count in proportion, not squared
 _TINY = 1e-10
+_POWERS = np.linspace(1, 0.01, 12)[:, None]
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,20 @@ class Surprises:
         score = np.abs(self.error[0]) / sd
         inner = np.minimum(score, _OUTLIER)
         return float(np.sum(inner * (score - inner / 2) + np.log(sd / self.bend[0])))
+
+    def skew_gain(self) -> float:
+        """How much the first trial's loss would fall if its errors were allowed a right skew.
+
+        Wear only grows, so rough wear is skewed. A curve by level can hide that skew, and would
+        beat a true curve by age for no other reason. The skew is Yeo and Johnson's transformation.
+        """
+        score = (self.error[0] / np.sqrt(self.variance[0])).clip(-_OUTLIER, _OUTLIER)
+        if len(score) < 2:
+            return 0.0
+        size, power = np.log1p(np.abs(score)), np.where(score > 0, _POWERS, 2 - _POWERS)
+        variance = np.var(np.sign(score) * np.expm1(power * size) / power, axis=1)
+        fit = (power - 1) @ size - len(score) * np.log(variance + _TINY) / 2
+        return float(fit.max() - fit[0])
 
     def score(self, nudge: float) -> tuple[float, Floats, Floats]:
         """The loss, its gradient and Fisher's information, where later trials are nudged copies."""
