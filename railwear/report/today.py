@@ -163,11 +163,14 @@ def _soon(edition: Edition, counts: list[Row]) -> Answer:
     parts = _by_state(counts)
     forecast = [row for row in counts if LAST_URGENT < row.state < NO_FORECAST]
     undated = sum(row.parts - row.dated for row in forecast)
-    if any(row.dated for row in forecast):
+    is_dated = any(row.dated for row in forecast)
+    if is_dated:
         headline = f"{w.counted(parts[IN_30_DAYS], 'part')} within 30 days"
         headline = headline if parts[IN_30_DAYS] else "None within 30 days"
-    elif forecast:
+    elif parts[NEAR]:
         headline = f"{w.counted(parts[NEAR], 'part')} near the limit"
+    elif forecast:
+        headline = "None near the limit"
     else:
         headline = "No other part to plan" if counts and not parts[NO_FORECAST] else "No forecasts"
     facts = [
@@ -184,7 +187,7 @@ def _soon(edition: Edition, counts: list[Row]) -> Answer:
         if parts[state]
     ]
     others = _other_alerts(edition, is_urgent=False)
-    is_calm = any(row.dated for row in forecast) and not parts[NO_FORECAST] and not undated
+    is_calm = is_dated and not parts[NO_FORECAST] and not undated
     return _answer(
         "soon",
         "What falls due soon",
@@ -193,8 +196,8 @@ def _soon(edition: Edition, counts: list[Row]) -> Answer:
         m.bullets(facts),
         _next_vehicles(edition),
         _alert_lines(others),
-        m.hint(undated and f"{w.counted(undated, 'part')} with usage left, but no due date."),
-        m.hint(forecast and "Cautious figures: nine parts in ten last longer."),
+        m.hint(undated and f"{w.counted(undated, 'part')} with no due date."),
+        m.hint(is_dated and "Cautious figures: nine parts in ten last longer."),
         m.hint(not counts and m.link("fleet.html", "See the fleet's life indicators")),
     )
 

@@ -11,6 +11,7 @@ MISSING = "–"
 REASONS = {
     **DUE_STATUSES,
     **STATUSES,
+    "incomplete": "another of its parameters has no forecast, and may stop it sooner",
     "too_few_parts": "too few parts have been measured to speak for the fleet",
     "set_by_turnings": "reprofiling takes most of it, so running wear alone would mislead",
 }

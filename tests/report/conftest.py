@@ -13,7 +13,9 @@ def browser():
     if path is None:
         pytest.skip("no browser to open the report in: install chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
 
 
 @pytest.fixture

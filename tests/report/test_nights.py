@@ -71,7 +71,10 @@ def test_a_fault_in_the_report_costs_neither_warehouse_nor_alert_nor_last_report
         assert "No records yet" in empty.text("trust")
         assert planner_rows(depot) == []
 
-        drop_readings(depot, "worn", [("A", "1L", "wheel", *visit(1), "flange", 24.5)])
+        first = [("A", "1L", 24.5), ("A", "1R", 25.4), ("B", "1L", 31.0)]
+        drop_readings(
+            depot, "first", [(v, p, "wheel", *visit(1), "flange", x) for v, p, x in first]
+        )
         monkeypatch.setattr(site, "as_csv", full_disk)  # By then, the pages are written.
         outcome = depot.run("--as-of", visit(1)[0], expect=3)
         assert ["wheel A 1L" in post["message"] for post in hook.take()] == [True]
@@ -82,6 +85,17 @@ def test_a_fault_in_the_report_costs_neither_warehouse_nor_alert_nor_last_report
     assert depot.rows("SELECT status FROM runs") == [("published",)] * 2
     assert Page(depot, "index").text() == empty.text()
     assert list(depot.root.glob(".report*")) == []
+
+    # One inspection gives no forecast, but still shows what is near its limit.
+    monkeypatch.undo()
+    site.write_site(depot.root / "warehouse.duckdb", depot.root / "report")
+    assert [(row["state"], row["last_value"]) for row in planner_rows(depot)] == [
+        ("At or past limit", "24.5"),
+        ("Near its limit", "25.4"),
+        ("No forecast", "31"),
+    ]
+    assert "1 part near the limit" in Page(depot, "index").text("soon")
+    assert_sound(depot)
 
 
 def test_a_refused_file_a_slip_and_unknown_ages_are_each_explained(depot):
@@ -108,7 +122,7 @@ def test_records_with_no_vehicles_and_no_dates(public_depot):
     today = Page(public_depot, "index")
     # In the files, three lasers end above 10 and two liners above 4.
     assert "5 at or past limit" in today.text("now")
-    assert "with usage left, but no due date" in today.text("soon")
+    assert "parts with no due date" in today.text("soon")
     assert "add dated meters or daily_usage" in today.text("workload")
     assert {row["due_p10"] for row in planner_rows(public_depot)} == {""}
     lives = {row["Component"]: row for row in Page(public_depot, "fleet").rows("Mean life")}

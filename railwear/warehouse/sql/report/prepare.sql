@@ -11,6 +11,7 @@ CREATE TEMP MACRO page_of(vehicle, component, vehicle_class, part) AS
 
 -- Each measured part in service, with its state: a number of `railwear.report.states.STATES`.
 -- A reading past the limit is shown even if it is doubtful, and another parameter is due first.
+-- A part with no forecast shows the reading that is nearest to its limit.
 CREATE TEMP TABLE due AS
 WITH past AS (
     SELECT DISTINCT ON (component, vehicle_class, part_id)
@@ -18,6 +19,14 @@ WITH past AS (
     FROM latest_readings
     WHERE is_over_limit
     ORDER BY is_doubtful, parameter
+),
+nearest AS (
+    SELECT DISTINCT ON (component, vehicle_class, part_id)
+        component, vehicle_class, part_id, parameter, value
+    FROM latest_readings AS r
+    JOIN parameters AS p USING (component, parameter)
+    SEMI JOIN (FROM parts_due WHERE parameter IS NULL) USING (component, vehicle_class, part_id)
+    ORDER BY (r.value - p.limit_value) / (p.new - p.limit_value), parameter
 ),
 alerted AS (
     SELECT component, vehicle_class, vehicle, position, part,
@@ -36,14 +45,16 @@ SELECT
         WHEN a.is_critical THEN 4
         WHEN d.due_p10 <= as_of + 30 THEN 5
         WHEN a.is_critical IS NOT NULL THEN 6
-        WHEN d.due_p10 IS NULL AND (d.value - p.limit_value) / (p.new - p.limit_value) < 0.1 THEN 6
+        WHEN d.due_p10 IS NULL
+            AND (coalesce(d.value, nearest.value) - p.limit_value) / (p.new - p.limit_value) < 0.1
+            THEN 6
         WHEN d.due_p10 <= as_of + 90 THEN 7
         WHEN d.remaining_p10 IS NOT NULL THEN 8
         ELSE 9
     END AS state,
     d.component, d.vehicle_class, d.depot, d.vehicle, d.position, d.part, d.part_id,
-    p.parameter, coalesce(past.value, d.last_value) AS last_value, r.date AS read_on,
-    p.limit_value, p.value_unit,
+    p.parameter, coalesce(past.value, d.last_value, nearest.value) AS last_value,
+    r.date AS read_on, p.limit_value, p.value_unit,
     cut(d.remaining_p10) AS remaining_p10,
     cut(d.remaining_p50) AS remaining_p50,
     cut(d.remaining_p90) AS remaining_p90,
@@ -57,8 +68,10 @@ SELECT
 FROM parts_due AS d
 CROSS JOIN today
 LEFT JOIN past USING (component, vehicle_class, part_id)
+LEFT JOIN nearest USING (component, vehicle_class, part_id)
 LEFT JOIN parameters AS p
-    ON p.component = d.component AND p.parameter = coalesce(past.parameter, d.parameter)
+    ON p.component = d.component
+    AND p.parameter = coalesce(past.parameter, d.parameter, nearest.parameter)
 LEFT JOIN latest_readings AS r
     ON r.component = d.component AND r.vehicle_class = d.vehicle_class AND r.part_id = d.part_id
     AND r.parameter = p.parameter
