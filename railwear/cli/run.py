@@ -24,9 +24,11 @@ NoPrefect = Annotated[
 
 def run(folder: Folder = HERE, as_of: AsOf = None, no_prefect: NoPrefect = False) -> None:
     """Run the nightly job once."""
+    from railwear.cli.memory import reuse_freed_memory
     from railwear.config.depot import Depot
     from railwear.config.loading import load_settings
 
+    reuse_freed_memory()
     depot = Depot(folder.resolve())
     settings = load_settings(depot.settings)
     day = as_of.date() if as_of else None
