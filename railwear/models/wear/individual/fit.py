@@ -10,7 +10,7 @@ and leaves the doubt about the shape in the covariance.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import log_ndtr, logsumexp, softmax
 
 from railwear.models.arrays import Floats
 from railwear.models.wear.individual.kalman import fleet_guess
@@ -137,6 +137,12 @@ def _average_shapes(
     pull = precision @ mean[shapes]
     evidence = -(pull @ mean[shapes] + np.linalg.slogdet(block)[1]) / 2
     evidence -= is_out.sum(axis=1) * np.log(_SHAPE_ODDS)
+    # The last shape is a late rise, never a fall. Records that keep only present cycles would show
+    # a false one, since the parts that wore past the depot's threshold are missing.
+    late = covariance[shapes[-1], shapes]
+    centre, variance = mean[shapes[-1]] - pull @ late, late[-1] - precision @ late @ late
+    is_in = ~is_out[:, -1]
+    evidence[is_in] += np.log(2) + log_ndtr(centre[is_in] / np.sqrt(variance[is_in]))
     weight = softmax(evidence)
     link = covariance[:, shapes]
     average = weight @ pull
