@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from railwear.analysis.results import to_tables
-from railwear.analysis.studies import REFUSED_FILE, analyse_study
+from railwear.schemas.views.studies import REFUSED_FILE
 from railwear.tasks.digest import digest
 from railwear.tasks.run import Run
 
@@ -16,6 +16,8 @@ def compute_studies(run: Run) -> None:
         bundle = digest("study", name, study, contents, settings.gammas, settings.confidence)
         if run.reuse(bundle):
             continue
+        from railwear.analysis.studies import analyse_study  # Slow to import, and seldom needed.
+
         results = analyse_study(name, settings, folder)
         is_refused = "warnings" in results and REFUSED_FILE in set(results["warnings"]["kind"])
         refused += is_refused

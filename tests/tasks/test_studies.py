@@ -1,7 +1,7 @@
 import pytest
 from support.studies import FATIGUE, LOADS, WEB
 
-from railwear.tasks import studies
+from railwear.analysis import studies
 
 SETTINGS = f"""
 [studies.web]

@@ -7,8 +7,8 @@ from itertools import pairwise
 import pandas as pd
 
 from railwear.analysis.alerts.tables import Level, Verdict, as_findings, topic
-from railwear.analysis.studies import REFUSED_FILE
 from railwear.config.alerts import FEED_QUIET, FILE_REFUSED, RUN_FAILED, AlertRule
+from railwear.schemas.views.studies import REFUSED_FILE
 
 FILE_COLUMNS = ["file", "feed", "status", "message", "in_inbox", "rows_accepted", "seen_in_run"]
 _FEWEST_DELIVERIES, _PAUSE_FACTOR, _SHORTEST_SILENCE = 5, 3, 14

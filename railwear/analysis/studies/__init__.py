@@ -16,9 +16,7 @@ from railwear.analysis.studies.suspension import suspension
 from railwear.config.settings import Settings
 from railwear.schemas.fields import Results
 from railwear.schemas.views.runs import warning
-
-REFUSED_FILE = "study_file"
-"""The kind of warning that a study's missing or bad file leaves."""
+from railwear.schemas.views.studies import REFUSED_FILE
 
 _KINDS: dict[str, Callable[[Any, Sheet], None]] = {
     compute.__name__: compute

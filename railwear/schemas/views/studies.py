@@ -29,4 +29,7 @@ STUDIES = view(
     status=STATUS,
 )
 
+REFUSED_FILE = "study_file"
+"""The kind of warning that a study's missing or bad file leaves."""
+
 VIEWS = (STUDIES,)
