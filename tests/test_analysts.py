@@ -6,19 +6,16 @@ constants of its simulation.
 
 import re
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from report.pages import FLANGE, drop_readings, steady_readings, visit
+from report.pages import GUIDE, QUERIES
 from support.depot import railwear
 
 from railwear.demo.coaches import MM_PER_KM
 from railwear.demo.slips import UNNOTICED
 
-TEXT = (Path(__file__).parents[1] / "docs" / "analysts.md").read_text(encoding="utf-8")
-QUERIES = dict(enumerate(re.findall(r"```sql\n(.*?)```", TEXT, re.DOTALL), start=1))
 PLACE = ["vehicle", "position"]
 
 
@@ -70,17 +67,17 @@ def places(rows):
 
 
 def test_there_are_ten_questions():
-    assert len(QUERIES) == len(re.findall(r"^### \d+\. .*\?$", TEXT, re.MULTILINE)) == 10
+    assert len(QUERIES) == len(re.findall(r"^### \d+\. .*\?$", GUIDE, re.MULTILINE)) == 10
 
 
 def test_the_python_and_the_command_open_the_warehouse(demo_depot, vehicles, monkeypatch):
     monkeypatch.chdir(demo_depot.root.parent)
     measured = 8 * (vehicles["vehicle_class"] != "service car").sum()
     names = {}
-    exec(re.search(r"```python\n(.*?)```", TEXT, re.DOTALL)[1], names)
+    exec(re.search(r"```python\n(.*?)```", GUIDE, re.DOTALL)[1], names)
     names["db"].close()
     assert len(names["due"]) == measured
-    command = re.search(r"^railwear (sql .*) >", TEXT, re.MULTILINE)[1]
+    command = re.search(r"^railwear (sql .*) >", GUIDE, re.MULTILINE)[1]
     assert len(railwear(*shlex.split(command)).output.splitlines()) == measured + 1
 
 
@@ -159,13 +156,6 @@ def test_9_only_parts_that_wear_out_pay_to_replace(answer):
     }
 
 
-def test_10_only_the_vehicle_that_ran_more_comes_closer(depot):
-    depot.settings(FLANGE)
-    drop_readings(depot, "first", steady_readings({"A": 31.0, "B": 32.0, "C": 32.4}, range(6)))
-    depot.run("--as-of", visit(5)[0])
-    assert depot.rows(QUERIES[10]) == []
-    day, odometer = visit(6)
-    twice_as_far = [("A", p, "wheel", day, odometer + 20_000, "flange", 27.5) for p in ("1L", "1R")]
-    drop_readings(depot, "second", steady_readings({"B": 32.0, "C": 32.4}, [6]) + twice_as_far)
-    depot.run("--as-of", day)
-    assert places(depot.frame(QUERIES[10])) == {("A", "1L"), ("A", "1R")}
+def test_10_nothing_has_moved_after_one_run(answer):
+    """With two runs it is tested beside the report's own changes, in report/test_nights.py."""
+    assert answer(10).empty

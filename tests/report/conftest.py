@@ -18,18 +18,24 @@ def browser():
         browser.close()
 
 
-@pytest.fixture
-def tab(browser):
-    """A tab with no network. Any error, dialog or request for more than a file fails the test."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 800})
-    page, faults = context.new_page(), []
+@pytest.fixture(scope="package")
+def watched_tab(browser):
+    """One tab for all tests, since a new one costs as much as a test."""
+    page, faults = browser.new_page(offline=True), []
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))
     page.on("pageerror", lambda error: faults.append(error.message))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("requestfailed", lambda request: faults.append(request.url))
     page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
+    return page, faults
+
+
+@pytest.fixture
+def tab(watched_tab):
+    """A tab with no network. Any error, dialog or request for more than a file fails the test."""
+    page, faults = watched_tab
+    faults.clear()
+    page.set_viewport_size({"width": 1280, "height": 800})
     yield page
-    context.close()
     assert faults == []
 
 

@@ -5,6 +5,7 @@ import datetime as dt
 import json
 import re
 from html.parser import HTMLParser
+from pathlib import Path
 from types import SimpleNamespace
 from xml.etree.ElementTree import Element, SubElement
 
@@ -18,6 +19,8 @@ HOSTILE = SimpleNamespace(
     parameter="<b>flange</b>",
     unit="<sup>mm</sup>",
 )
+GUIDE = (Path(__file__).parents[2] / "docs" / "analysts.md").read_text(encoding="utf-8")
+QUERIES = dict(enumerate(re.findall(r"```sql\n(.*?)```", GUIDE, re.DOTALL), start=1))
 VOID = {"meta", "link"}
 FLANGE = """
 [components.wheel]

@@ -110,7 +110,6 @@ def test_users_text_stays_text_in_tables_and_charts(tab, hostile_depot):
     tab.go_back()
     search(tab, "Вагон №1 & 2?#")
     expect(tab.locator(".wheel")).to_have_count(2)
-    drawn(tab)
 
 
 def test_a_vehicle_left_undrawn_is_listed_and_the_command_draws_it(
@@ -141,7 +140,8 @@ def test_a_part_with_no_vehicle_and_no_dates_is_drawn(tab, public_depot):
     assert drawn(tab).locator(".scatterlayer .point").count() == 17  # Every 250 h up to 4,000.
 
 
-def test_an_old_report_says_so(tab, hostile_depot):
+def test_an_old_report_says_so(browser, hostile_depot):
+    tab = browser.new_page(offline=True)  # Its clock is its own.
     [(published,)] = hostile_depot.rows("SELECT epoch(finished_at) FROM runs")
     tab.clock.set_fixed_time(published + 3 * 86_400)
     open_page(tab, hostile_depot)

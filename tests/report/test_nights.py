@@ -2,6 +2,7 @@
 
 from report.pages import (
     FLANGE,
+    QUERIES,
     Page,
     assert_sound,
     drop_readings,
@@ -23,7 +24,10 @@ due_within_days = 80
 
 
 def test_what_changed_on_a_second_night_and_on_a_quiet_third(depot):
-    """Wheels lose 0.01 mm a day. A has 50 days left, B has 120, and C and D over a year."""
+    """Wheels lose 0.01 mm a day. A has 50 days left, B has 120, and C and D over a year.
+
+    In the next 50 days B runs twice as far as usual, and then A is reprofiled.
+    """
     depot.settings(FLANGE + RULE)
     fleet = {"A": 28.0, "B": 28.7, "C": 32.0, "D": 32.4}
     drop_readings(depot, "first", steady_readings(fleet, range(6)))
@@ -31,8 +35,8 @@ def test_what_changed_on_a_second_night_and_on_a_quiet_third(depot):
     assert "This is the first run" in Page(depot, "index").text("changes")
 
     day, odometer = visit(6)
-    del fleet["A"]
-    drop_readings(depot, "second", steady_readings(fleet, [6]))
+    far = [("B", p, "wheel", day, odometer + 20_000, "flange", 25.2) for p in ("1L", "1R")]
+    drop_readings(depot, "second", steady_readings({"C": 32.0, "D": 32.4}, [6]) + far)
     turned = [("A", p, "wheel", day, odometer, "reprofiled") for p in ("1L", "1R")]
     drop_rows(depot, "events/lathe.csv", "vehicle,position,component,date,odometer,event", turned)
     depot.run("--as-of", day)
@@ -47,7 +51,13 @@ def test_what_changed_on_a_second_night_and_on_a_quiet_third(depot):
         "WHERE vehicle || ' ' || position = '{}' ORDER BY run_id"
     )
     moved = {row["Part"]: [(row["Was due"],), (row["Now due"],)] for row in page.rows("Was due")}
-    assert moved == {part: depot.rows(dates.format(part)) for part in ("A 1L", "A 1R")}
+    assert moved == {
+        part: depot.rows(dates.format(part)) for part in ("A 1L", "A 1R", "B 1L", "B 1R")
+    }
+    assert [row["Moved"].split()[-1] for row in page.rows("Moved")] == ["sooner"] * 2 + [
+        "later"
+    ] * 2
+    assert sorted(row[1:3] for row in depot.rows(QUERIES[10])) == [("B", "1L"), ("B", "1R")]
     assert said.endswith("events/lathe.csv: 2 rows loaded inspections/second.csv: 6 rows loaded")
 
     depot.run("--as-of", day)
