@@ -5,12 +5,17 @@ Run with `PYTHONPATH=tests python -m benchmarks.forecast_public`. The data is re
 
 from pathlib import Path
 
+import pandas as pd
 from support.public_wear import DATA, later_crossings, later_readings, read, score
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 # Few parts reach the real limits, so remaining usage is scored at levels that more of them pass.
-PASSED_LEVELS = {"cylinder_liners": 2.5, "lasers": 6.0, "sliding_wear": 8.0}
+PASSED_LEVELS = {
+    "cylinder_liners": {"all": 2.5},
+    "lasers": {"all": 6.0},
+    "sliding_wear": {"10g": 6.5, "50g": 14.5, "100g": 36.5},
+}
 
 
 def _cells(found, digits):
@@ -19,13 +24,21 @@ def _cells(found, digits):
     return [str(scores["n"]), *errors, f"{scores['coverage']:.0%}"]
 
 
-if __name__ == "__main__":
-    print(
-        "| Data | Shown to age | Later readings: n, error, own line, held | Remaining: the same |"
-    )
+def main():
+    if not SHARED_DATA.is_dir():
+        print("The public data is not beside this checkout, in ../shared/data.")
+        return
+    print("| Data | Shown to | Readings | Error | Line | Held | Parts | Error | Line | Held |")
     for name, (limit, cuts) in DATA.items():
         table = read(SHARED_DATA, name)
         for cut in cuts:
-            cells = _cells(later_readings(table, limit, cut), 2)
-            cells += _cells(later_crossings(table, PASSED_LEVELS[name], cut), 0)
+            crossings = pd.concat(
+                later_crossings(rows, PASSED_LEVELS[name][kind], cut)
+                for kind, rows in table.groupby("vehicle_class")
+            )
+            cells = _cells(later_readings(table, limit, cut), 2) + _cells(crossings, 0)
             print("|", " | ".join([name, f"{cut:,}", *cells]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

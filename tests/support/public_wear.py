@@ -1,8 +1,11 @@
 """Forecasts from the earlier readings of the public wear data, beside each part's own line."""
 
+import tempfile
+
 import numpy as np
 import pandas as pd
-from support.published import REMAINING, publish
+from support.published import REMAINING
+from support.wheels import run_depot
 
 from railwear.models.wear import WearRecords, fit_individual
 
@@ -46,7 +49,9 @@ def later_crossings(table, limit, cut):
     """The published remaining usage of each part that is seen to reach `limit` after the cut."""
     shown = table[table["age"] <= cut]
     parameters = {table["parameter"].iloc[0]: {"new": 0.0, "limit": limit}}
-    forecasts = publish(parameters, inspections=shown).forecasts.set_index("part")
+    with tempfile.TemporaryDirectory() as folder:
+        depot = run_depot(folder, parameters, inspections=shown)
+        forecasts = depot.frame("FROM forecasts").set_index("part")
     found = []
     for part, rows in table.groupby("part"):
         own, past = rows[rows["age"] <= cut], np.flatnonzero(rows["value"] >= limit)

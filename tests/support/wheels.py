@@ -1,9 +1,11 @@
 """Simulated depots whose future is known. They share no code with the model under test."""
 
+import json
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from support.depot import DepotFolder
 
 NEW, LIMIT = 32.5, 25.0
 LIFE = 300_000  # km, of the median part
@@ -152,3 +154,18 @@ def pinball(truth, quantiles):
     """The mean pinball loss over the 10, 50 and 90 % points."""
     error, level = np.asarray(truth)[:, None] - quantiles, np.array([0.1, 0.5, 0.9])
     return float(np.maximum(level * error, (level - 1) * error).mean())
+
+
+def run_depot(folder, parameters, *arguments, **feeds):
+    """Write settings and a CSV file for each feed, and run the depot from the command line."""
+    settings = "[components.wheel.parameters]\n"
+    for name, keys in parameters.items():
+        settings += (
+            f"{name} = {{ {', '.join(f'{k} = {json.dumps(v)}' for k, v in keys.items())} }}\n"
+        )
+    depot = DepotFolder(folder, settings)
+    for feed, rows in feeds.items():
+        rows = rows if feed == "odometer" else rows.assign(component="wheel")
+        depot.drop(f"{feed}/all.csv", rows.to_csv(index=False, float_format="%.10g"))
+    depot.run(*arguments)
+    return depot
