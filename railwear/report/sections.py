@@ -39,7 +39,7 @@ def section_table(parameter: Row, sections: list[Row]) -> Markup:
 
 
 def histograms(parameter: Row, sections: list[Row], bins: list[Row]) -> Markup:
-    """Opens on the largest section in use."""
+    """Opens on the largest section in use, of parts that have run."""
     by_age = grouped(sorted(bins, key=lambda row: row.bin), "age")
     tested = [row for row in sections if row.sd and len(by_age.get((row.age,), [])) > 1]
     if not tested:
@@ -51,7 +51,9 @@ def histograms(parameter: Row, sections: list[Row], bins: list[Row]) -> Markup:
         (w.amount(row.age, row.unit), _histogram(parameter, row, by_age[row.age,]))
         for row in tested
     ]
-    first = max(range(len(tested)), key=lambda i: (tested[i].is_used, tested[i].n))
+    first = max(
+        range(len(tested)), key=lambda i: (tested[i].is_used, tested[i].age > 0, tested[i].n)
+    )
     return c.picker("Section at", choices, first)
 
 

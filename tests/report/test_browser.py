@@ -81,6 +81,12 @@ def test_the_parts_due_filter_and_sort(tab, demo_depot):
     )
     expect(tab.locator("#due .foot")).to_contain_text(f"15 of {len(north)} parts")
     expect(tab.locator("#due td:nth-child(6)")).to_contain_text([day for (day,) in north[:15]])
+    tab.get_by_role("button", name="Part").click()
+    names = demo_depot.rows(
+        "SELECT vehicle || ' ' || position FROM parts_due "
+        "WHERE depot = 'North' AND component = 'liner' ORDER BY 1 LIMIT 15"
+    )
+    expect(tab.locator("#due td a")).to_have_text([name for (name,) in names])
     tab.get_by_label("Search").fill("no such wagon")
     expect(tab.locator("#due")).to_contain_text("No measured part in service matches.")
 

@@ -58,16 +58,26 @@
       wanted.every((term) => has(i, term)));
   }
 
+  /** A column as numbers that sort alike, since comparing names is slow. */
+  function ranks(name, rows) {
+    const of = due.cells[name];
+    const words = [...new Set(rows.map(of))].filter((value) => typeof value === "string").sort(natural);
+    const rank = new Map(words.map((word, i) => [word, i]));
+    const found = new Array(due.length).fill(null);
+    for (const i of rows) found[i] = rank.get(of(i)) ?? of(i);
+    return found;
+  }
+
   /** Rows come most urgent first, which also settles ties. Missing values go last. */
   function sorted(rows) {
-    const keys = columns[order][3].map((name) => due.cells[name]);
+    const keys = columns[order][3].map((name) => ranks(name, rows));
     if (!keys.length) return direction > 0 ? rows : rows.reverse();
     return rows.sort((i, j) => {
-      for (const of of keys) {
-        const a = of(i), b = of(j);
+      for (const key of keys) {
+        const a = key[i], b = key[j];
         if (a === b) continue;
         if (a == null || b == null) return a == null ? 1 : -1;
-        return direction * (typeof a === "string" ? natural(a, b) : a - b);
+        return direction * (a - b);
       }
       return i - j;
     });
