@@ -12,7 +12,7 @@ from railwear.intake.cells import Cells, Mask
 from railwear.intake.mapping import Records
 from railwear.intake.problems import IN_SOURCE, Log, printable
 from railwear.intake.rejections import CORRECT, Rejections
-from railwear.schemas.feeds import FEEDS
+from railwear.schemas.feeds import FEEDS, has_meter
 
 _FILLED_DOWN = ("vehicle", "date", "component", "position")
 
@@ -64,12 +64,14 @@ def check_usage(
     ageless = rows["age"].isna().to_numpy()
     for name, component in components.items():
         here = (rows["component"] == name).to_numpy() & ageless & rejections.accepted
-        if not here.any() or component.meter == "date" or component.meter in records.fields:
+        if not here.any() or component.meter == "date":
             continue
-        if feed == "inspections" and component.unit not in ("km", "hours"):
-            cells = [Cells.same(name, len(rows))]
-            rejections.add(here, "no age", cells, partial(_needs_age, unit=component.unit))
-        else:
+        if not has_meter(component.unit):
+            # An event with no age still counts as a failure or a renewal.
+            if feed == "inspections":
+                cells = [Cells.same(name, len(rows))]
+                rejections.add(here, "no age", cells, partial(_needs_age, unit=component.unit))
+        elif component.meter not in records.fields:
             log.note(
                 "no_usage_column",
                 f"it has no column `{component.meter}`, which {name} needs, so usage is taken "
@@ -79,4 +81,7 @@ def check_usage(
 
 
 def _needs_age(name: str, unit: str) -> str:
-    return f"age is missing, and a date cannot give that of {name}, which is in {unit}. {CORRECT}"
+    return (
+        f"age is missing, and neither a date nor a meter gives that of {name}, which is in "
+        f"{unit}. {CORRECT}"
+    )

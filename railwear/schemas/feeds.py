@@ -213,3 +213,8 @@ FEEDS: dict[str, pa.DataFrameSchema] = {
     "odometer": _METERS,
     "lives": _LIVES,
 }
+
+
+def has_meter(unit: str) -> bool:
+    """Whether an odometer, an hour meter or the calendar gives ages in a component's unit."""
+    return unit.casefold() in ("km", "hours", "days", "miles", "mile", "mi")

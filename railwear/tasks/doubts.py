@@ -65,7 +65,7 @@ def _conflicts(losers: pd.DataFrame) -> Iterator[Doubt]:
         more = f" {rows(len(own))} conflict in all; see set_aside_records." if len(own) > 1 else ""
         rule = _RULES["events" if row.feed == "inspections" and not values else row.feed]
         message = (
-            f"{row.file} line {row.line} disagrees with {row.by_file} line {row.by_line} about "
+            f"{row.file} line {row.line} disagrees with {row.by_file} line {row.by_line:.0f} about "
             f"{_subject(row)}{values if row.feed == 'inspections' else ''}. {rule}: the latter."
             f"{more} Correct the wrong one, or retract its line."
         )

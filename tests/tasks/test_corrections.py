@@ -163,3 +163,10 @@ def test_likely_twins_stay_apart_and_are_reported(ledger):
     a, b = (flanges((1, 30)).replace("C1", name) for name in ("0870", "870"))
     assert len(ledger.night(a=a, b=b)) == 2
     assert "'0870' and '870'" in ledger.warnings("likely_twins")[0]
+
+
+def test_a_conflict_names_whole_lines_also_beside_a_replaced_row(tmp_path):
+    ledger = Ledger(tmp_path, LEDGER)
+    ledger.night(a=flanges((1, 31), (2, 30)), b=flanges((3, 29)), c=flanges((3, 28)))
+    ledger.night(a=flanges((1, 31)))
+    assert "inspections/c.csv line 2 about" in ledger.warnings("conflict")[0]

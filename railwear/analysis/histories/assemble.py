@@ -22,6 +22,7 @@ from railwear.analysis.histories.tables import (
     Records,
 )
 from railwear.config.components import Component
+from railwear.schemas.feeds import has_meter
 
 _TEXT = {"vehicle", "position", "part", "depot", "vehicle_class", "component", "mode"}
 _TEXT |= {"parameter", "stage", "file", "origin", "ending"}
@@ -39,8 +40,10 @@ class Histories:
 def build_histories(
     name: str, component: Component, records: Records, fleet: Fleet, as_of: dt.date
 ) -> Histories:
+    if not has_meter(component.unit):
+        records, fleet = _without_meters(records, fleet)
     inspections, events = records.inspections, records.events
-    vehicles = describe_vehicles(name, component, fleet, as_of)
+    vehicles = describe_vehicles(name, component, events, fleet, as_of)
     is_stated = _stands_on_stated_ages(records, fleet, component)
     dated = inspections[~is_stated].reset_index(drop=True) if is_stated.any() else inspections
     located = locate(dated, events, fleet, vehicles, component)
@@ -62,6 +65,18 @@ def build_histories(
         lives=_tidy(stack(all_lives).assign(component=name), LIFE_COLUMNS),
         usage=_tidy(_in_use(draft).assign(component=name), USAGE_COLUMNS),
         warnings=notes.assign(message=f"{name}: " + notes["message"].astype("str")),
+    )
+
+
+def _without_meters(records: Records, fleet: Fleet) -> tuple[Records, Fleet]:
+    """A vehicle's kilometres must not be added to ages in months or cycles."""
+    return (
+        replace(
+            records,
+            inspections=records.inspections.assign(odometer=np.nan),
+            events=records.events.assign(odometer=np.nan),
+        ),
+        replace(fleet, meters=fleet.meters.assign(odometer=np.nan)),
     )
 
 

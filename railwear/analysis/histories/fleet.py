@@ -13,6 +13,7 @@ from railwear.analysis.histories.arrays import as_dates, codes, day_numbers, lab
 from railwear.analysis.histories.meters import Meters, correct_meters
 from railwear.analysis.histories.tables import ALL, Fleet
 from railwear.config.components import Component
+from railwear.schemas.feeds import has_meter
 
 _LEAST_DAILY_LIMIT = {"km": 2000.0, "hours": 24.0}
 _FAULTS = {
@@ -34,7 +35,7 @@ class Carriers:
 
 
 def describe_vehicles(
-    name: str, component: Component, fleet: Fleet, as_of: dt.date
+    name: str, component: Component, events: pd.DataFrame, fleet: Fleet, as_of: dt.date
 ) -> pd.DataFrame:
     """Every vehicle on record, by name. The `vehicles` feed outranks the latest other mention."""
     names = labels(fleet.vehicles["vehicle"], fleet.meters["vehicle"], fleet.mentions["vehicle"])
@@ -50,9 +51,10 @@ def describe_vehicles(
     first_mention = mentions.groupby("vehicle")["first_date"].min().reindex(names)
     table["is_withdrawn"] = withdrawn <= today
     classes = table["vehicle_class"].str.casefold()
-    equipped = _equipped_classes(name, component, fleet, classes)
+    equipped = _equipped_classes(name, component, events, fleet, classes)
     table["is_equipped"] = classes.isin(equipped) & ~(in_service > today)
     table["first_day"] = np.fmin(in_service, day_numbers(first_mention))
+    table["has_start"] = ~np.isnan(in_service)
     table["last_day"] = np.fmin(withdrawn, today)
     return table
 
@@ -73,24 +75,31 @@ def find_carriers(
     feeds = feeds.loc[(feeds["carrier"] >= 0) & feeds["meter"].notna(), list(own.columns)]
     points = stack([feeds.dropna(subset="day"), own]).astype({"day": "int64", "meter": "float64"})
     if component.meter == "date":
-        meters, faults = _calendar(table, points), points.iloc[:0].assign(fault="", usage=0.0)
+        meters, faults = _calendar(table, feeds, own), points.iloc[:0].assign(fault="", usage=0.0)
     else:
         least = _LEAST_DAILY_LIMIT.get(component.unit, 0.0)
         meters, faults = correct_meters(points, least, component.max_daily_usage)
+    if not has_meter(component.unit):
+        faults = faults.iloc[:0]
     span = meters.days.groupby("carrier").agg(
         first_day=("day", "min"),
         last_day=("day", "max"),
         first_usage=("low", "min"),
         last_usage=("high", "max"),
     )
-    table = table.drop(columns=["first_day", "last_day"]).join(span.astype("float64"))
+    table = table.drop(columns=["has_start", "first_day", "last_day"]).join(span.astype("float64"))
     return Carriers(table, meters, _report(faults, table, component))
 
 
-def _calendar(table: pd.DataFrame, points: pd.DataFrame) -> Meters:
+def _calendar(table: pd.DataFrame, feeds: pd.DataFrame, own: pd.DataFrame) -> Meters:
     """Where usage is in days, it runs from entry into service to withdrawal or the as-of date."""
-    recorded = points.groupby("carrier")["day"].agg(["min", "max"]).reindex(table.index)
-    first = np.fmin(table["first_day"], recorded["min"]).dropna()
+    recorded = own.groupby("carrier")["day"].agg(["min", "max"]).reindex(table.index)
+    # A meter is also read before service and after it, so it dates only a start that is unknown.
+    metered = feeds.groupby("carrier")["day"].min().reindex(table.index)
+    first = table["first_day"].where(
+        table["has_start"].eq(True), np.fmin(table["first_day"], metered)
+    )
+    first = np.fmin(first, recorded["min"]).dropna()
     last = np.fmax(table["last_day"], recorded["max"])[first.index]
     day = pd.concat([first[first <= last], last[first < last]]).sort_index(kind="stable")
     days = pd.DataFrame({"carrier": day.index, "day": day.astype("int64"), "low": day, "high": day})
@@ -118,11 +127,14 @@ def _report(faults: pd.DataFrame, table: pd.DataFrame, component: Component) -> 
 
 
 def _equipped_classes(
-    name: str, component: Component, fleet: Fleet, classes: pd.Series
+    name: str, component: Component, events: pd.DataFrame, fleet: Fleet, classes: pd.Series
 ) -> set[str]:
     """The classes, in lower case, whose every vehicle has the component's `positions`."""
     if component.vehicle_classes:
         return {vehicle_class.casefold() for vehicle_class in component.vehicle_classes}
+    if not component.parameters and not (events["event"] == "installed").any():
+        # It comes on record only by failing, so a class with no records is one with no failures.
+        return set(classes.dropna())
     mentioned = classes.reindex(fleet.mentions["vehicle"].astype("str")).to_numpy()
     is_own = (fleet.mentions["component"] == name).to_numpy()
     return (set(classes.dropna()) - set(mentioned)) | set(mentioned[is_own])

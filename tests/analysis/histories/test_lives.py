@@ -51,6 +51,38 @@ def test_positions_apply_only_to_classes_that_can_carry_the_component():
     assert histories({**TWO, "vehicle_classes": ["Coach"]}, **feeds).exposure == 200000
 
 
+def test_a_class_in_which_a_logged_component_never_failed_still_carries_it():
+    logged = {**TWO, "parameters": {}}
+    feeds = {"vehicles": "vehicle,vehicle_class\nA,coach\nB,loco", "odometer": ODOMETER}
+    assert histories(logged, other_mentions=["A", "B"], **feeds).exposure == 300000
+    assert histories(logged, other_mentions=["B"], events=ONE_FAILURE, **feeds).exposure == 300000
+    # Where installations are logged, a class with none has no such part.
+    fitted = ONE_FAILURE + "\nA,1,2024-01-01,1000,installed"
+    assert histories(logged, other_mentions=["B"], events=fitted, **feeds).exposure == 200000
+
+
+def test_odometer_readings_outside_service_add_no_days():
+    result = histories(
+        {"unit": "days", "positions": ["1"]},
+        as_of=dt.date(2025, 1, 11),
+        vehicles="vehicle,in_service,withdrawn\nA,2024-03-01,2024-03-31",
+        odometer=ODOMETER,
+    )
+    assert result.exposure == 30 + 376  # B has no dates but those of its odometer.
+
+
+def test_kilometres_are_never_added_to_ages_in_another_unit():
+    feeds = {
+        "odometer": ODOMETER,
+        "events": "vehicle,position,date,odometer,event,age\nA,1,2024-06-01,41000,failed,6",
+        "inspections": "vehicle,position,date,age,parameter,value\nB,1,2024-06-01,9,flange,30",
+    }
+    result = histories({"unit": "months"}, **feeds)
+    assert (result.failures, result.exposure) == (1, 6 + 9)
+    assert result.kinds == {"survivors_unknown"}
+    assert histories({"unit": "miles"}, odometer=ODOMETER, events=ONE_FAILURE).exposure == 100000
+
+
 def test_a_failure_and_its_installation_are_one_replacement():
     result = histories(
         odometer=ODOMETER,

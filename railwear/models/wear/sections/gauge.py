@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railwear.models.arrays import Bools, Floats
+from railwear.models.arrays import Bools, Floats, Ints
 
 ROUND_OFF = 1e-9
 
@@ -29,10 +29,24 @@ def gauge_step(values: Floats, largest: float = np.inf) -> float:
     for gap in np.unique(np.append(gaps[best_attested], gaps.min()))[::-1]:
         if not ROUND_OFF * np.abs(distinct).max() < gap <= largest:
             continue
-        is_off = np.abs(offsets / gap - np.round(offsets / gap)) > 0.02
-        if counts[is_off].sum() <= 0.05 * (len(values) - counts.max()):
+        marks = np.round(offsets / gap)
+        is_off = np.abs(offsets / gap - marks) > 0.02
+        allowed = 0.05 * (len(values) - counts.max()) - counts[is_off].sum()
+        if (
+            allowed >= 0
+            and _beside_marks(distinct[~is_off], counts[~is_off], marks[~is_off]) <= allowed
+        ):
             return float(f"{gap:.9g}")
     return 0.0
+
+
+def _beside_marks(distinct: Floats, counts: Ints, marks: Floats) -> int:
+    """How many values differ from the commonest at their mark: a tight cluster is no mark."""
+    order = np.lexsort((-counts, marks))
+    _, first, mark = np.unique(marks[order], return_index=True, return_inverse=True)
+    values = distinct[order]
+    # The tolerance is that of single precision, in which some exports hold their values.
+    return int(counts[order][~np.isclose(values, values[first][mark], rtol=1e-6, atol=0)].sum())
 
 
 def resolve_step(values: Floats, step: float | None, largest: float = np.inf) -> float:

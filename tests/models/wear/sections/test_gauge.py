@@ -37,3 +37,9 @@ def test_the_step_is_found_at_any_scale_despite_a_stray_value(step):
 def test_unrounded_values_have_no_step():
     values = np.random.default_rng(0).normal(size=300)
     assert gauge_step(np.append(values, [0, 0, 0])) == 0
+
+
+def test_the_gap_from_a_tight_cluster_to_a_slip_is_no_step():
+    values = np.array([1, 1.01, 0.99, 1.02, 0.98, 1, 1.01, 0.99, 1, 1, 3])
+    assert gauge_step(values) == 0.01
+    assert np.flatnonzero(gross_errors(values)).tolist() == [10]
