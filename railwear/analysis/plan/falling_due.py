@@ -18,8 +18,12 @@ FORECAST_COLUMNS = [
 _Z90 = float(ndtri(0.9))
 _SHIFT_DAYS = 30
 _CYCLE_SCORES = ndtri((np.arange(9) + 0.5) / 9)
-_TOGETHER = 0.3
-"""The correlation between two parts of one vehicle falling due in the same month."""
+_TOGETHER = 4 / 3
+"""The covariance of two counts on one vehicle, over the product of their variances.
+
+It is exact for even odds where the parts' lives have a correlation of 0.5, and fades as either
+count grows certain.
+"""
 
 
 def falling_due(
@@ -37,8 +41,8 @@ def falling_due(
     is_known = np.isfinite(days[:, 1] + behind)
     near = np.flatnonzero(is_known & (_score(days, behind[:, None] + ends[-1])[:, 0] > -3.5))
     lasts = ndtr(-_score(days[near], behind[near, None] + np.append(0, ends)))
-    active, own = np.unique(part[near], return_inverse=True)
-    reached = 1 - np.exp(sum_by(own, np.log(np.maximum(lasts, 1e-300)), len(active)))
+    active, member = np.unique(part[near], return_inverse=True)
+    reached = 1 - np.exp(sum_by(member, np.log(np.maximum(lasts, 1e-300)), len(active)))
 
     first = np.unique(part, return_index=True)[1]
     cycle = forecasts[[f"next_cycle_{point}" for point in POINTS]].to_numpy(float)
@@ -53,9 +57,9 @@ def falling_due(
     rows["counted"] = np.bincount(cell, np.bincount(part, is_known) > 0)
     rows["left_out"] = rows["parts"] - rows["counted"]
     rows["overdue"] = np.bincount(cell[active], reached[:, 0], len(rows))
-    sd = np.sqrt(np.maximum(counts % 1 * (1 - counts % 1), (counts - 1) / 4))
-    mean, apart, together = (sum_by(cell[active], x, len(rows)) for x in (counts, sd**2, sd))
-    return rows, mean, (1 - _TOGETHER) * apart + _TOGETHER * together**2
+    own = np.maximum(counts % 1 * (1 - counts % 1), (counts - 1) / 4)
+    mean, apart, squares = (sum_by(cell[active], x, len(rows)) for x in (counts, own, own**2))
+    return rows, mean, apart + _TOGETHER * (apart**2 - squares)
 
 
 def _filled(days: Floats) -> Floats:

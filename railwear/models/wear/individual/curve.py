@@ -99,7 +99,8 @@ class Bent(Map):
         return np.asarray((sd * np.tanh(1.5 * sd * bend)).take(self._cell(x), axis=1))
 
     def _cell(self, x: Floats) -> Ints:
-        return self.locate(x).clip(0, len(self.grid) - 2).astype(np.int64)
+        # Rounded readings fall on the grid's points, where the last bit must not pick the side.
+        return (self.locate(x) + 1e-9).clip(0, len(self.grid) - 2).astype(np.int64)
 
     def inverse(self, y: Floats) -> Floats:
         height, slope = self.height[: len(y)], self.slope[: len(y)]

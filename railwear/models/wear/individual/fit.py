@@ -7,13 +7,14 @@ is weighed by its evidence and the answers are averaged, which keeps a straight 
 and leaves the doubt about the shape in the covariance.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
 
-from railwear.models.arrays import Floats
-from railwear.models.wear.individual.kalman import fleet_guess
+from railwear.models.arrays import Floats, Ints
+from railwear.models.wear.individual.curve import Frame
+from railwear.models.wear.individual.kalman import fleet_guess, guess_at
 from railwear.models.wear.individual.law import SHAPES, SIZE, SPREADS, Law
 from railwear.models.wear.individual.likelihood import surprises
 from railwear.models.wear.individual.pack import Pack
@@ -75,7 +76,7 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
     law = Law(prior.frame, values[None])
     found = surprises(law, pack, nest, fleet_guess(law, pack))
     for _ in range(rounds):
-        guess = replace(fleet_guess(law, pack), rate=found.blind_rate)
+        guess = guess_at(law, pack, found.blind_rate)
         laws = Law(prior.frame, np.vstack([values, values + _NUDGE * axes]))
         bundle = surprises(laws, pack, nest, guess)
         bowl = _Bowl(*bundle.score(_NUDGE))
@@ -85,7 +86,7 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
         cost = bowl.loss + bowl.change(target - place) + target @ target / 2
         cost -= np.linalg.slogdet(covariance)[1] / 2
         if choose_shapes:
-            target, covariance, gain = _average_shapes(target, covariance, free >= SHAPES.start)
+            target, covariance, gain = _average_shapes(prior.frame, target, covariance, free)
             cost -= gain
         length = float((target - place) @ bowl.curvature @ (target - place))
         for reach in 0.4 ** np.arange(6):
@@ -119,14 +120,14 @@ def _step(prior: Prior, bowl: _Bowl, step: Floats, reach: float) -> tuple[Floats
 
 
 def _average_shapes(
-    mean: Floats, covariance: Floats, is_shape: np.ndarray
+    frame: Frame, mean: Floats, covariance: Floats, free: Ints
 ) -> tuple[Floats, Floats, float]:
     """Average a normal posterior over every choice of shapes to leave out.
 
     Leaving shapes out is conditioning on their being zero, and the evidence for doing so is
     the ratio of posterior to (standard normal) prior density there: Savage and Dickey's ratio.
     """
-    shapes = np.flatnonzero(is_shape)
+    shapes = np.flatnonzero(free >= SHAPES.start)
     count = len(shapes)
     if not count:
         return mean, covariance, 0.0
@@ -137,12 +138,14 @@ def _average_shapes(
     pull = precision @ mean[shapes]
     evidence = -(pull @ mean[shapes] + np.linalg.slogdet(block)[1]) / 2
     evidence -= is_out.sum(axis=1) * np.log(_SHAPE_ODDS)
-    # The last shape is a late rise, never a fall. Records that keep only present cycles would show
-    # a false one, since the parts that wore past the depot's threshold are missing.
-    late = covariance[shapes[-1], shapes]
-    centre, variance = mean[shapes[-1]] - pull @ late, late[-1] - precision @ late @ late
-    is_in = ~is_out[:, -1]
-    evidence[is_in] += np.log(2) + log_ndtr(centre[is_in] / np.sqrt(variance[is_in]))
+    if not frame.by_age:
+        # The last shape may rise near the limit but hardly fall. Records of present cycles alone
+        # show a false fall, since parts that wore past the depot's threshold are missing.
+        late, is_in = covariance[shapes[-1], shapes], ~is_out[:, -1]
+        centre, variance = mean[shapes[-1]] - pull @ late, late[-1] - precision @ late @ late
+        evidence[is_in] += np.minimum(
+            np.log(2) + log_ndtr(centre[is_in] / variance[is_in] ** 0.5), 0
+        )
     weight = softmax(evidence)
     link = covariance[:, shapes]
     average = weight @ pull

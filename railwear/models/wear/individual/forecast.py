@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.individual.doubt import Doubt
+from railwear.models.wear.individual.idle import is_idle
 from railwear.models.wear.individual.kalman import Filtered, run_filter
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack, batches, pack_paths
@@ -108,7 +109,7 @@ class Forecaster:
         state = self.doubt.widen(law, final_state(pack, guess, filtered, rates).take(paths))
         part = pack.part[paths]
         result.readings[part] = pack.used[paths]
-        self._look_ahead(result, part, state, self._shows_wear(filtered)[paths])
+        self._look_ahead(result, part, state, self._shows_wear(pack, filtered)[paths])
 
     def _look_ahead(self, result: PartForecasts, part: Ints, state: State, wears: Bools) -> None:
         law, unit, scores = self.law, self.law.frame.unit, SCORES * self.doubt.stretch
@@ -139,14 +140,10 @@ class Forecaster:
         points = [passage(self.law, state, goal, -z) for z in SCORES * self.doubt.stretch]
         return np.sort(np.vstack(points), axis=0).T
 
-    def _shows_wear(self, filtered: Filtered) -> Bools:
-        """False for a path that is level within its error, and far slower than the fleet."""
-        score, information = filtered.score[0], filtered.information[0]
-        error = np.sqrt(information)
-        if not self.fleet_wears:
-            return np.asarray(score > 4 * error)
-        is_slow = np.maximum(score, 0) + 2 * error < information * self.law.rate.item() / 3
-        return np.asarray(~(is_slow & (score < error)))
+    def _shows_wear(self, pack: Pack, filtered: Filtered) -> Bools:
+        if self.fleet_wears:
+            return ~is_idle(self.law, pack, filtered)
+        return np.asarray(filtered.score[0] > 4 * np.sqrt(filtered.information[0]))
 
     def _predict(self, filtered: Filtered, rates: Rates, rows: Ints, path: Ints) -> Floats:
         """The 10, 50 and 90 % points of a reading at rows that have none."""

@@ -43,24 +43,20 @@ class Filtered:
     final: Floats  # dose, rate, the loading of each, and their variances: dose, both, rate
 
 
-def _guess_ages(law: Law, pack: Pack) -> Floats:
-    """The age at each path's first row; where unknown, the median part's age at that wear.
-
-    The path's own rate would give a better age, but would let later readings predict themselves.
-    """
+def guess_at(law: Law, pack: Pack, rate: Floats) -> Guess:
+    """Paths at these rates. An unknown age is the one that would bring the first reading's wear."""
     if not np.isnan(pack.age).any():
-        return pack.age
+        return Guess(rate, pack.age)
     level = np.full(len(pack.paths), law.frame.origin)
     level[pack.path[pack.is_opening]] = pack.level[pack.is_opening]
     worn = law.dose(level) - law.start(np.array([Start.NEW]))[0]
-    age = law.clock.inverse(np.maximum(worn, 0) / law.rate)[0]
-    return np.where(np.isnan(pack.age), age.clip(0.01, 3), pack.age)
+    age = law.clock.inverse(np.maximum(worn, 0) / rate)[0]
+    return Guess(rate, np.where(np.isnan(pack.age), age.clip(0.01, 3), pack.age))
 
 
 def fleet_guess(law: Law, pack: Pack) -> Guess:
     """Every path at the fleet's median rate."""
-    rate = np.full(len(pack.paths), law.rate.item())
-    return Guess(rate, _guess_ages(law, pack))
+    return guess_at(law, pack, np.full(len(pack.paths), law.rate.item()))
 
 
 def run_filter(law: Law, pack: Pack, guess: Guess, rate_variance: Floats | float = 0.0) -> Filtered:

@@ -10,6 +10,7 @@ from railwear.models.arrays import Floats
 from railwear.models.wear.individual.doubt import measure_doubt, nudged_laws, sampling_variance
 from railwear.models.wear.individual.fit import Estimate, refine
 from railwear.models.wear.individual.forecast import Forecaster, PartForecasts
+from railwear.models.wear.individual.idle import without_idle
 from railwear.models.wear.individual.kalman import fleet_guess, run_filter
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack, pack_paths, sample_paths
@@ -210,7 +211,8 @@ def _choose_curve(prior: Prior, pilot: Pack) -> tuple[Prior, Estimate, Pack]:
 
 
 def _screened(prior: Prior, values: Floats, pack: Pack) -> Pack:
-    return screen(Law(prior.frame, values[None]), pack)
+    law = Law(prior.frame, values[None])
+    return without_idle(law, screen(law, pack))
 
 
 def _fleet_wears(law: Law, pack: Pack, estimate: Estimate) -> bool:
@@ -218,7 +220,7 @@ def _fleet_wears(law: Law, pack: Pack, estimate: Estimate) -> bool:
     filtered = run_filter(law, pack, fleet_guess(law, pack))
     error = np.sqrt(filtered.information)
     # Clipped, so that one wearing part does not speak for a fleet that stays level.
-    is_rising = filtered.score.clip(-3 * error, 3 * error).sum() > 2.5 * np.linalg.norm(error)
+    is_rising = filtered.score.clip(-4.5 * error, 4.5 * error).sum() > 3.5 * np.linalg.norm(error)
     return bool(is_rising and estimate.covariance[Slot.LOG_RATE, Slot.LOG_RATE] < 0.5)
 
 

@@ -14,6 +14,7 @@ from railwear.models.wear.individual.kalman import (
     Filtered,
     Guess,
     fleet_guess,
+    guess_at,
     run_filter,
 )
 from railwear.models.wear.individual.law import Law, Slot
@@ -135,4 +136,4 @@ def improve_guess(law: Law, pack: Pack, nest: Nest, free_strangers: bool = False
     """One round of filtering and settling, for a law with one trial."""
     guess = fleet_guess(law, pack)
     rates = settle_rates(law, nest, run_filter(law, pack, guess), free_strangers)
-    return Guess(rates.mean[0], guess.age)
+    return guess_at(law, pack, rates.mean[0])

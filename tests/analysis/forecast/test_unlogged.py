@@ -1,0 +1,69 @@
+"""Reprofilings that nobody logged, against simulated depots that know when they were."""
+
+import numpy as np
+import pytest
+from support.histories import histories
+from support.published import FLANGE, REMAINING, as_feeds, in_true_order, publish
+from support.wheels import LIMIT, NEW, Depot, simulate, true_resource
+
+
+def wrongly_placed(simulated, feeds, parameters=FLANGE):
+    """The share of reprofilings that are missed or imagined."""
+    found = histories({"parameters": parameters}, **feeds).groups[0].readings
+    is_sound = ~simulated.readings["is_slip"].to_numpy()  # a slip may lie on either side of one
+    found, true = found.sort_values("line")[is_sound], simulated.readings[is_sound]
+    is_same_part = np.diff(true["part"]) == 0
+    seen, real = (np.diff(each)[is_same_part] > 0 for each in (found["turning"], true["cycle"]))
+    return np.sum(seen != real) / real.sum()
+
+
+@pytest.mark.parametrize(
+    "depot",
+    [
+        Depot(vehicles=60),
+        Depot("running in", vehicles=60, slips=0.03, typos=True),
+        Depot(vehicles=60, gauge_sd=0.25, gauge_step=0.5, interval=50_000, start=(0.1, 0.05)),
+    ],
+    ids=["steady", "mistyped", "coarse"],
+)
+def test_unlogged_reprofilings_are_found_and_none_is_imagined_where_all_are_logged(depot):
+    simulated = simulate(depot, 0)
+    assert wrongly_placed(simulated, as_feeds(simulated, logged=0)) < 0.03
+    assert wrongly_placed(simulated, as_feeds(simulated)) < 0.005
+
+
+def test_latest_readings_written_ten_times_too_small_are_not_reprofilings():
+    simulated = simulate(Depot(vehicles=60, slips=0), 0)
+    feeds, part = as_feeds(simulated), simulated.readings["part"]
+    wear = NEW - feeds["inspections"]["value"]
+    is_slip = (part != part.shift(-1)) & (part % 20 == 0)
+    feeds["inspections"]["value"] = wear.mask(is_slip, wear / 10)
+    assert wrongly_placed(simulated, feeds, {"flange": {"new": 0, "limit": NEW - LIMIT}}) == 0
+
+
+@pytest.mark.parametrize("form", ["odometers", "ages"])
+def test_the_odds_and_the_resource_hold_with_no_events_at_all(form):
+    depot = Depot("accelerating", by_age=True)
+    simulated = simulate(depot, 0)
+    rows = as_feeds(simulated)["inspections"]
+    if form == "ages":
+        rows = rows[["parameter", "value"]].assign(part=rows["position"], age=rows["odometer"])
+    found = publish(gammas=(90,), inspections=rows)
+    forecasts = found.forecasts
+    if form == "ages":
+        forecasts = forecasts.assign(position=forecasts["part"])
+    is_seen = simulated.parts["age"] > 0  # nothing shows a turning after the last reading
+    low, _, high = in_true_order(forecasts)[REMAINING][is_seen].to_numpy(float).T
+    truth = simulated.parts["remaining"][is_seen]
+    assert (np.mean(truth < low), np.mean(truth > high)) == pytest.approx((0.1, 0.1), abs=0.04)
+    resource = found.wear_resource["resource"].item()
+    assert resource == pytest.approx(true_resource(depot, 90, 3000), rel=0.08)
+
+
+def test_ages_that_must_hide_reprofilings_do_not_inflate_the_resource():
+    depot = Depot(vehicles=80, run=(700_000, 900_000))
+    simulated = simulate(depot, 0)
+    feeds = as_feeds(simulated, since=500_000) | {"events": as_feeds(simulated, logged=0)["events"]}
+    found = publish(gammas=(50,), **feeds)
+    assert "missing_renewals" in set(found.warnings["kind"])
+    assert found.wear_resource["resource"].item() == pytest.approx(300_000, rel=0.08)
