@@ -99,11 +99,16 @@ def read_identifiers(
 ) -> Cells:
     """Identifiers, trimmed. `own` are texts that come from the settings, not from the file."""
     cells = identifiers.tidy(cells)
-    if decoded.rivals:
-        foreign = cells.texts.filter(matches(cells.texts, r"[^\x00-\x7f]")).to_pylist()
+    garbled = identifiers.garbled(cells)
+    if decoded.is_guess:
+        is_foreign = matches(cells.texts, r"[^\x00-\x7f]")
+        foreign = cells.texts.filter(is_foreign).to_pylist()
         decoded.check(name, (text for text in foreign if text not in own))
+        was_utf8 = np.zeros(len(is_foreign), dtype=bool)
+        was_utf8[is_foreign] = [text not in own and decoded.was_utf8(text) for text in foreign]
+        garbled = garbled | cells.where(was_utf8)
     rejections.add(
-        identifiers.garbled(cells),
+        garbled,
         "garbled name",
         [cells],
         lambda text: (

@@ -41,6 +41,12 @@ class Decoded:
 
     name: str
     rivals: tuple[str, ...] = ()
+    is_guess: bool = False
+
+    def was_utf8(self, text: str) -> bool:
+        """Whether `text` is from a line in UTF-8 among lines in a code page."""
+        written = text.encode(self.name, "ignore")
+        return not written.isascii() and _is_utf8(written)
 
     def check(self, field: str, texts: Iterable[str]) -> None:
         """Refuse the file if one of `texts` would read differently in a rival code page."""
@@ -73,7 +79,7 @@ def to_utf8(data: bytes, declared: str | None, words: Sequence[str]) -> tuple[by
         return _recode(data, "utf-8", "replace"), Decoded("utf-8")
     if not declared:
         first, *rivals = _code_pages(data, words)
-        return _recode(data, first, "replace"), Decoded(first, tuple(rivals))
+        return _recode(data, first, "replace"), Decoded(first, tuple(rivals), is_guess=True)
     try:
         return _recode(data, declared, "strict"), Decoded(declared)
     except UnicodeError:

@@ -74,3 +74,10 @@ def test_a_wrong_setting_is_named():
 def test_a_stray_byte_in_utf8_costs_its_row():
     content = inspections(vehicle=["ЧМЭ3", "X"]).encode().replace(b"X", b"\xe4")
     assert rejected(read(content)) == [(3, "garbled name")]
+
+
+def test_a_line_of_utf8_among_lines_in_a_code_page_is_not_stored_garbled():
+    content = inspections(vehicle=["X", "Köln"]).encode("cp1252").replace(b"X", "Zürich".encode())
+    reading = read(content)
+    assert rejected(reading) == [(2, "garbled name")]
+    assert reading.rows.vehicle.tolist() == ["Köln"]

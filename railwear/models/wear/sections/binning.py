@@ -13,7 +13,8 @@ NO_SECTION = -1
 def grid_ages(readings: Readings) -> Floats | None:
     """The ages of the inspection grid, if nine readings in ten are at ages that many parts share.
 
-    The parts of one vehicle always share their ages, so a grid needs several vehicles too.
+    The parts of one vehicle always share their ages, so a grid needs several vehicles at each age,
+    or ages that are round multiples of one interval.
     """
     ages, counts = np.unique(readings.age, return_counts=True)
     # Scattered ages that were merely rounded coincide by chance, but then there are many of them.
@@ -25,9 +26,18 @@ def grid_ages(readings: Readings) -> Floats | None:
     a_vehicle = np.zeros(len(ages), dtype=np.int64)
     a_vehicle[index] = readings.vehicle
     is_mixed = np.bincount(index, readings.vehicle != a_vehicle[index]) > 0
-    if np.ptp(readings.vehicle) and counts[is_mixed].sum() < 0.5 * counts.sum():
-        return None
-    return ages[counts >= FEWEST_PARTS]
+    is_shared = not np.ptp(readings.vehicle) or counts[is_mixed].sum() >= 0.5 * counts.sum()
+    return ages[counts >= FEWEST_PARTS] if is_shared or _is_regular(ages) else None
+
+
+def _is_regular(ages: Floats) -> bool:
+    """Whether a few ages are all whole multiples of the least gap between them."""
+    if not 1 < len(ages) <= MOST_BINS:
+        return False
+    steps = ages / np.diff(ages).min()
+    return bool(
+        steps[-1] <= MOST_GRID_AGES and np.allclose(steps, steps.round(), rtol=0, atol=1e-6)
+    )
 
 
 def nearest_on_grid(age: Floats, grid: Floats) -> Ints:

@@ -54,6 +54,12 @@ def test_row_order_changes_nothing(rng):
     assert (shuffled.is_gross_error == fit.is_gross_error[order]).all()
 
 
+def test_regular_ages_are_a_grid_though_each_has_its_own_vehicle():
+    age, wear = readings_with([(10 * k, 12, 0.5 * k, 0.1) for k in range(1, 8)])
+    fit = fit_sections(age, wear, vehicle=age, new=0, limit=5)
+    assert [(s.age, s.n) for s in fit.sections] == [(10 * k, 12) for k in range(1, 8)]
+
+
 def test_a_bins_width_does_not_inflate_sigma(rng):
     # Bins 25 wide at a slope of 0.1 would make σ 0.73.
     age = rng.uniform(0, 100, 4000)
