@@ -38,6 +38,7 @@ unit = "km"
 endurance_limit = { law = "weibull", minimum = 60, scale = 30, shape = 3 }
 exponent = 6
 base_cycles = 1e7
+reliability_at = [5e6, 1e7, 2e7]
 regimes = [{ speed = 80, record = "studies/frame_stress.csv" }]
 
 [studies.damper_5mm]

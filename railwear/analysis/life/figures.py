@@ -32,13 +32,18 @@ class Subject:
     is_far: Callable[[Floats], Bools]
     explains_gaps: bool
     """Whether `status` already says why a figure or a bound is missing."""
+    rate_note: str = OK
+    """A caveat of `failure_rate` alone."""
 
-    def statuses(self, figure: Estimate, far: Bools) -> list[str]:
+    def statuses(self, figure: Estimate, far: Bools, note: str = OK) -> list[str]:
         no_value = np.isnan(figure.value) & (not self.explains_gaps)
         no_bound = np.isnan(figure.lower + figure.upper) & (not self.explains_gaps)
         return [
             status_of(
-                self.status, _NO_VALUE if value else bound and OPEN_BOUND, out and EXTRAPOLATED
+                self.status,
+                note,
+                _NO_VALUE if value else bound and OPEN_BOUND,
+                out and EXTRAPOLATED,
             )
             for value, bound, out in zip(*map(np.ravel, (no_value, no_bound, far)), strict=True)
         ]
@@ -49,6 +54,7 @@ def add_indicators(
 ) -> None:
     def add(indicator: str, figure: Estimate, at: Floats, **argument: Floats) -> None:
         far = subject.is_far(at) & np.isfinite(at)
+        note = subject.rate_note if indicator == "failure_rate" else OK
         rows.add(
             "indicators",
             {**subject.place, "indicator": indicator},
@@ -56,7 +62,7 @@ def add_indicators(
             lower=figure.lower,
             upper=figure.upper,
             is_extrapolated=far,
-            status=subject.statuses(figure, far),
+            status=subject.statuses(figure, far, note),
             **argument,
         )
 

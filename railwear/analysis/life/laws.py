@@ -16,6 +16,10 @@ from railwear.models.life import LifeFit, kaplan_meier, replacement_age
 from railwear.models.life.estimate import OK
 
 _REPAIRED = "this supposes that a failed part is replaced, but some were mended in place"
+_FIRST_FAILURE = (
+    "parts are mended in place, so this is 1 / mean age at the first failure; "
+    "hazard_rate gives how often they fail at an age"
+)
 _NO_AICC = "too few parts of known age for AICc"
 _NONE_LEFT = "every part at risk had failed, so there are no bounds"
 
@@ -46,12 +50,14 @@ def add_laws(rows: Rows, fitted: Fitted, settings: Settings) -> None:
 
 def _subject(fitted: Fitted, fit: LifeFit) -> Subject:
     is_chosen = fit is fitted.chosen
+    ages_on = fit.law != "exponential" and fit.status == OK and fitted.sample.repaired.any()
     return Subject(
         fit,
         {**fitted.sample.place, "law": fit.law, "is_chosen": is_chosen},
         caveats.chosen_status(fitted) if is_chosen else caveats.fit_status(fitted, fit),
         partial(caveats.is_extrapolated, fitted, fit),
         explains_gaps=fit.status != OK or fit.law in fitted.unshown,
+        rate_note=_FIRST_FAILURE if ages_on else OK,
     )
 
 

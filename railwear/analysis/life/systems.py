@@ -22,6 +22,8 @@ from railwear.models.life.replacement import replacement_age
 
 _NO_LAW = fit_life(Lives([]), "exponential")
 _STUDY = "a study's P(L) is taken as exact, and is unknown past its last point"
+_NO_CURVE = "this study gives no P(L), or was not computed: see the view studies"
+_NO_LIVES = "it has no lives in this vehicle class"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,9 @@ class Member:
     def status(self) -> str:
         if isinstance(self.source, Fitted):
             return caveats.chosen_status(self.source)
-        return _STUDY if self.source else "it has no lives in this vehicle class, and no P(L)"
+        if self.source is None:
+            return _NO_CURVE if self.unit is None else _NO_LIVES
+        return _STUDY
 
     @property
     def oldest(self) -> float:
@@ -110,12 +114,16 @@ def _add_class(
         series = SeriesSystem([_NO_LAW])
         message = f"systems.{place['component']} was not computed: {notes[0]}."
         rows.add("warnings", {**place, "kind": "system_units", "message": message})
+    for name in (name for name, member in members.items() if member.status == _NO_CURVE):
+        message = f"systems.{place['component']} was not computed: {name}: {_NO_CURVE}."
+        rows.add("warnings", {**place, "kind": "system_member", "message": message})
+    laws_used = [member for member in series.members if isinstance(member, LifeFit)]
     subject = Subject(
         series,
         {**place, "unit": units.pop() if len(units) == 1 else None, "is_chosen": True},
         caveats.status_of(*notes),
         lambda ages: np.asarray(np.any([m.is_far(ages) for m in members.values()], axis=0)),
-        explains_gaps=bool(notes),
+        explains_gaps=not laws_used or any(fit.status != OK for fit in laws_used),
     )
     fitted = [m.source for m in members.values() if isinstance(m.source, Fitted)]
     counts = {

@@ -25,6 +25,8 @@ _KINDS: dict[str, Callable[[Any, Sheet], None]] = {
 _MAIN_FIGURES: dict[str, dict[str, Any]] = {
     "interference": {"failure_probability": None},
     "impact": {"failure_probability": None},
+    "sudden": {"failure_probability": None},
+    "fatigue": {"failure_probability": None},
     "damper": DAMPER_UNITS,
     "suspension": {"body_acceleration": "m/s²"},
 }

@@ -15,6 +15,7 @@ DAMPER_UNITS = {
     "corner_frequency": "Hz",
 }
 _POOR_FIT = 0.1
+_LARGEST_FORCE = 500  # kN; vehicles' dampers give a few tens.
 _NO_CORNER = "the measurements do not fix it: measure on both sides of the corner frequency"
 _NO_COMPARISON = "the amplitudes cannot be compared: measure several, at several frequencies each"
 
@@ -32,6 +33,10 @@ def damper(study: DamperStudy, sheet: Sheet) -> None:
         sheet.add(quantity, found.value, unit, bounds=bounds, if_null=_NO_CORNER)
     _add_quality(fit, sheet)
     _judge(fit, study.measurements, sheet)
+    if force.max() > _LARGEST_FORCE:
+        sheet.doubt(
+            f"{study.measurements} has a force of {force.max():.4g}; check that it is in kN"
+        )
     hertz, first = np.unique(frequency, return_index=True)
     measured = (rows["force"] / rows["amplitude"]).groupby(frequency).mean()
     sheet.add("modulus", np.abs(fit.fitted[first]), "kN/m", over=Axis(hertz, "Hz"))

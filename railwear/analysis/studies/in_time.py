@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
+from railwear.analysis.studies.caveats import add_probability, judge_stress
 from railwear.analysis.studies.files import Record, StudyFileError, read_record
 from railwear.analysis.studies.interference import safety_factor_status
 from railwear.analysis.studies.laws import corrected, law_of
@@ -24,6 +25,9 @@ _LONGEST_USAGE = 1e100
 _FEWEST_CYCLES = 100
 _FEWEST_SAMPLES_A_CYCLE = 8
 _UNLIKELY_PEAK = 1e-3
+# In standard deviations. A Gaussian stress passes this in one cycle of seven; a sine peaks at 1.41.
+_LOWEST_PEAK = 2
+_SLOWEST_HERTZ = 0.05
 
 
 def sudden(study: SuddenStudy, sheet: Sheet) -> None:
@@ -33,7 +37,7 @@ def sudden(study: SuddenStudy, sheet: Sheet) -> None:
     _add_life(part, study, sheet)
     asked = Axis(study.asked_usage, study.unit)
     hours = np.divide(study.asked_usage, study.usage_per_hour)
-    sheet.add("failure_probability_bound", part.first_order_bound(hours), over=asked)
+    add_probability(sheet, "failure_probability_bound", part.first_order_bound(hours), over=asked)
     factors = [part.safety_factor_moments(each) for each in hours]
     status = safety_factor_status(part.peak_stress(hours[0]))
     sheet.add("safety_factor_mean", [each.mean for each in factors], over=asked, status=status)
@@ -68,7 +72,8 @@ def _add_life(part: SuddenFailure | FatigueLife, study: StudyInTime, sheet: Shee
     usage = usage[usage < _LONGEST_USAGE]
     sheet.add("reliability", part.reliability(usage / pace), over=Axis(usage, unit))
     failed = part.failure_probability(np.divide(study.asked_usage, pace))
-    sheet.add("failure_probability", failed, over=Axis(study.asked_usage, unit))
+    floor = part.endurance_limit if isinstance(part, FatigueLife) else None
+    add_probability(sheet, "failure_probability", failed, floor, Axis(study.asked_usage, unit))
 
 
 def _by_regime(study: StudyInTime) -> Axis | None:
@@ -93,6 +98,11 @@ def _gaussian(regime: SuddenRegime, sheet: Sheet) -> GaussianStress:
             f"{regime.record} peaks at {magnitude.max():.4g} MPa, too high for a Gaussian stress, "
             "so failure is understated; remove any spike, or split the record into regimes"
         )
+    elif magnitude.max() < stress.mean + _LOWEST_PEAK * stress.sd:
+        sheet.doubt(
+            f"{regime.record} peaks at {magnitude.max():.4g} MPa, too low for a Gaussian stress, "
+            "so failure is overstated; a regular or clipped stress needs an interference study"
+        )
     return stress
 
 
@@ -107,6 +117,9 @@ def _cycles(regime: FatigueRegime, sheet: Sheet) -> GaussianStress | Cycles:
 
 
 def _judge_sampling(name: str, record: Record, frequency: float, sheet: Sheet) -> None:
+    judge_stress(sheet, name, record.stress, "it is in MPa")
+    if frequency < _SLOWEST_HERTZ:
+        sheet.doubt(f"a cycle in {name} takes {1 / frequency:.3g} s; check that time is in seconds")
     samples_a_cycle = record.sample_rate / frequency
     if record.stress.size / samples_a_cycle < _FEWEST_CYCLES:
         sheet.doubt(f"{name} holds under {_FEWEST_CYCLES} cycles; record for longer")

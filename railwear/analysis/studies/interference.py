@@ -5,6 +5,7 @@ from math import hypot
 import numpy as np
 import pandas as pd
 
+from railwear.analysis.studies.caveats import add_probability, judge_stress
 from railwear.analysis.studies.files import StudyFileError, read_histogram
 from railwear.analysis.studies.laws import corrected, law_of
 from railwear.analysis.studies.sheet import OK, Axis, Sheet
@@ -23,14 +24,18 @@ def interference(study: InterferenceStudy, sheet: Sheet) -> None:
     strength = corrected(written, study.correction)
     stress = _histogram(study, sheet) if study.stress is None else law_of(study.stress)
     needed = study.safety_factor
-    sheet.add("failure_probability", model.failure_probability(strength, stress, needed))
+    floor = strength if study.stress is None else None
+    chance = model.failure_probability(strength, stress, needed)
+    add_probability(sheet, "failure_probability", chance, floor)
     _add_moments(sheet, strength, model.Moments(stress.mean, stress.sd))
     for moment, values in study.sweep:
         if values:
             tried = np.unique(values)
             scaled = {moment: tried * strength.mean / written.mean}
             found = model.strength_sweep(strength, stress, safety_factor=needed, **scaled)
-            sheet.add(f"failure_probability_by_{moment}", found, over=Axis(tried, "MPa"))
+            add_probability(
+                sheet, f"failure_probability_by_{moment}", found, floor, Axis(tried, "MPa")
+            )
 
 
 def impact(study: ImpactStudy, sheet: Sheet) -> None:
@@ -38,7 +43,7 @@ def impact(study: ImpactStudy, sheet: Sheet) -> None:
     static = law_of(study.static) if study.static else float(study.fixed_static or 0)
     mean, sd = (static, 0.0) if isinstance(static, float) else (static.mean, static.sd)
     found = model.impact_failure_probability(strength, static, blow, study.safety_factor)
-    sheet.add("failure_probability", found)
+    add_probability(sheet, "failure_probability", found)
     _add_moments(sheet, strength, model.Moments(mean + blow.mean, hypot(sd, blow.sd)))
 
 
@@ -66,6 +71,7 @@ def _histogram(study: InterferenceStudy, sheet: Sheet) -> model.Histogram:
     stress = model.equivalent_stress(loads["vertical"], loads["lateral"], per_load)
     if not stress.any():
         raise StudyFileError(f"{' and '.join(study.files)}: no load causes any stress")
+    judge_stress(sheet, " and ".join(study.files), stress, "the forces are in kN")
     return model.Histogram(stress, loads["count"].to_numpy())
 
 

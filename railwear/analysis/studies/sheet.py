@@ -41,7 +41,7 @@ class Sheet:
         *,
         over: Axis | None = None,
         bounds: tuple[ArrayLike, ArrayLike] = (np.nan, np.nan),
-        status: str = OK,
+        status: ArrayLike = OK,
         if_null: ArrayLike = "too large to give as a number",
     ) -> None:
         """Add a figure, or a curve `over` an axis. What is not finite is NULL, with `if_null`."""

@@ -16,6 +16,7 @@ _UNITS = {
     "deflection": "m",
 }
 _LINEARISED = "approximate: friction is linearised, which can misstate the ride by a sixth"
+_OVER_WHEN_NEW = "0 because too many vehicles are over a limit when new"
 _USUAL_SAG = (0.001, 2.0)
 _LONGEST_KM = 1e8
 
@@ -104,13 +105,14 @@ def _add_life(life: model.SuspensionLife, km: Floats, status: str, sheet: Sheet)
     beyond = f"beyond the {life.horizon:,.0f} km for which the drift is followed"
     never = beyond if np.isfinite(life.horizon) else "never reached, since nothing drifts"
     resources = life.resource(sheet.gammas)
+    when_new = _OVER_WHEN_NEW if status == OK else f"{status}; {_OVER_WHEN_NEW}"
     sheet.add(
         "gamma_resource",
         resources,
         "km",
         over=Axis(sheet.gammas, "km"),
         bounds=life.resource_bounds(sheet.gammas, sheet.confidence),
-        status=status,
+        status=np.where(resources == 0, when_new, status),
         if_null=np.where(np.isinf(resources), never, "too few vehicles drawn: raise `samples`"),
     )
     sheet.add(

@@ -127,7 +127,8 @@ def _cell_edges(terms: Terms, cells: int) -> Floats:
     last = np.unique(np.searchsorted(reached, np.arange(1, cells) / cells * reached[-1] - 1e-9))
     last = last[last < x.size - 1]
     halfway = np.logaddexp(x[last], x[last + 1]) - np.log(2)
-    return np.asarray(np.where(np.isin(x[last], interval.x), x[last], halfway))
+    # Tied failures may have been rounded down to their age, so no edge may lie on it.
+    return np.asarray(np.where(np.isin(x[last], exact.x), halfway, x[last]))
 
 
 def _residuals(law: Law, terms: Terms, edges: Floats) -> Floats:

@@ -36,8 +36,8 @@ _LEFT_OVER = 1e-4
 class ReliabilityCurve:
     """A member known by its P(t) at some ages, such as the result of a strength study.
 
-    The cumulative hazard is a power of age between the points, and unknown past the last. The
-    curve is taken to be exact: it widens no bounds.
+    Between the points the cumulative hazard follows a monotone cubic on logarithmic scales, and
+    past the last it is unknown. The curve is taken to be exact: it widens no bounds.
     """
 
     age: Floats
@@ -154,11 +154,14 @@ def _curve_hazard(curve: ReliabilityCurve, ages: Floats) -> Floats:
     hazards = np.maximum.accumulate(np.minimum(-np.log(curve.reliability), 700)) + 0.0
     linear = np.interp(ages, curve.age, hazards, right=700 if hazards[-1] == 700 else np.nan)
     usable = (curve.age > 0) & (hazards > 0)
-    if not usable.any():
+    logs, first = np.unique(np.log(curve.age[usable]), return_index=True)
+    if logs.size < 2:
         return np.asarray(linear)
-    logs = np.log(curve.age[usable]), np.log(hazards[usable])
-    power = np.exp(np.interp(np.log(ages), *logs, left=np.nan, right=np.nan))
-    return np.where(np.isnan(power), linear, power)
+    from scipy.interpolate import PchipInterpolator  # Slow to import, and few depots need it.
+
+    cubic = PchipInterpolator(logs, np.log(hazards[usable][first]), extrapolate=False)
+    smooth = np.exp(cubic(np.log(ages)))
+    return np.where(np.isnan(smooth), linear, smooth)
 
 
 def knots_of(system: SeriesSystem) -> Floats:

@@ -57,3 +57,32 @@ def test_a_study_in_another_unit_makes_no_system(views):
     assert one(views["warnings"], component="bogie").kind == "system_units"
     estimates = views["indicators"].query("component == 'bogie'")["estimate"]
     assert list(estimates.isna()) == [True] * 5
+
+
+def test_a_study_with_no_curve_is_named_in_a_warning():
+    found = analyse(
+        constant("fan", 2000),
+        studies={"frame": STUDY},
+        systems={"cooler": {"series": ["fan", "frame"]}},
+    )
+    assert "frame: this study gives no P(L)" in one(found["warnings"], component="cooler").message
+
+
+def test_a_members_caveat_does_not_hide_why_a_figure_is_missing():
+    curve = {"study": "frame", "argument": [0, 1e6], "value": [0.8, 0.8], "unit": "hours"}
+    found = analyse(
+        constant("fan", 2000),
+        components={"fan": {"unit": "hours"}},
+        studies={"frame": STUDY},
+        curves=pd.DataFrame(curve),
+        systems={"cooler": {"series": ["fan", "frame"]}},
+    )
+    assert "no positive" in one(found["indicators"], component="cooler", gamma=90).status
+
+
+def test_the_rate_of_parts_mended_in_place_is_marked_unless_constant():
+    ages = [400, 600, 700, 780, 830]
+    spells = lives_table(ages, entry_age=[0, *ages[:-1]], repaired=True, part_id=1)
+    rates = analyse(spells)["indicators"].query("indicator == 'failure_rate'")
+    assert "first failure" in one(rates, law="weibull").status
+    assert one(rates, law="exponential").status == "ok"

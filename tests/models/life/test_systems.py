@@ -117,3 +117,10 @@ def test_expected_renewals_agree_with_simulation(shape):
         law = law_from("weibull", {"scale": 100, "shape": shape})
         found = expected_renewals(law, np.array([60.0]), further)
     assert found == pytest.approx(simulated, rel=0.025)
+
+
+def test_a_curve_is_followed_closely_between_its_points():
+    law, scores = stats.lognorm(1), np.linspace(-4, 4, 41)
+    system = SeriesSystem([ReliabilityCurve(np.exp(scores), stats.norm.sf(scores))])
+    between = np.exp(np.linspace(-2.05, 2.05, 12))
+    assert system.reliability(between).value == pytest.approx(law.sf(between), abs=3e-5)
