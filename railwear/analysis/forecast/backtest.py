@@ -63,7 +63,7 @@ def _sample(rows: pd.DataFrame) -> Ints:
     vehicle = rows["vehicle"].to_numpy()[chosen]
     stride = max(-(-len(chosen) // _MOST_READINGS), 1)
     is_taken = (np.cumsum(np.bincount(vehicle) > 0) - 1) % stride == 0
-    return chosen[is_taken[vehicle]]
+    return np.asarray(chosen[is_taken[vehicle]])
 
 
 def _is_recent(rows: pd.DataFrame) -> Bools:

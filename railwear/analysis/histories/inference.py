@@ -50,9 +50,9 @@ def infer_renewals(readings: pd.DataFrame, component: Component) -> pd.DataFrame
     usage = _when(tracks, visits, case.earliest[is_renewed], case.latest[is_renewed])
     # Parameters measured at different visits each notice the same renewal.
     is_first = since >= np.concatenate([[-1], visits[:-1]])[: len(visits)]
-    renewals = {"part_id": visits // width, "step": visits % width, "usage": usage}
+    renewals = pd.DataFrame({"part_id": visits // width, "step": visits % width, "usage": usage})
     renewals["replaced"] = (case.replaced > case.turned)[is_renewed]
-    return pd.DataFrame(renewals)[is_first].reset_index(drop=True)
+    return renewals[is_first].reset_index(drop=True)
 
 
 def _weigh(tracks: list[Gaps], visits: Ints) -> _Case:

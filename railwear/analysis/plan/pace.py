@@ -97,7 +97,7 @@ def estimate_paces(carrier: Ints, day: Floats, usage: Floats) -> pd.DataFrame:
 
 def _try_on_past(log: _Log, trials: Ints) -> tuple[_Habits, Floats, Floats]:
     recent, gap = log.recent(trials)
-    trials, recent, gap = (values[recent > 0] for values in (trials, recent, gap))
+    trials, recent, gap = trials[recent > 0], recent[recent > 0], gap[recent > 0]
     ahead = log.last[trials] - log.time[trials]
     changed = {h: np.log(np.maximum(log.pace(trials, h) / recent, 0.05)) for h in HORIZONS}
     habits = _learn_habits(gap[ahead >= _RECENT], changed[HORIZONS[2]][ahead >= _RECENT])

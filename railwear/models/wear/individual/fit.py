@@ -81,7 +81,7 @@ def refine(prior: Prior, pack: Pack, values: Floats, rounds: int, choose_shapes:
         bundle = surprises(laws, pack, nest, guess)
         bowl = _Bowl(*bundle.score(_NUDGE))
         place = (values - prior.mean)[free] / prior.sd[free]
-        covariance = np.linalg.inv(bowl.curvature)
+        covariance: Floats = np.asarray(np.linalg.inv(bowl.curvature))
         target = place - covariance @ (bowl.gradient + place)
         cost = bowl.loss + bowl.change(target - place) + target @ target / 2
         cost -= np.linalg.slogdet(covariance)[1] / 2

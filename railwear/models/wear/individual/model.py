@@ -217,10 +217,12 @@ def _screened(prior: Prior, values: Floats, pack: Pack) -> Pack:
 
 def _fleet_wears(law: Law, pack: Pack, estimate: Estimate) -> bool:
     """Whether the pooled rate is clearly above zero, and not just an error in the start."""
-    filtered = run_filter(law, pack, fleet_guess(law, pack))
+    later = law.trials.copy()
+    later[:, Slot.NEW_MEAN] += 1.5 * np.sqrt(estimate.covariance[Slot.NEW_MEAN, Slot.NEW_MEAN])
+    filtered = run_filter(Law(law.frame, later), pack, fleet_guess(law, pack))
     error = np.sqrt(filtered.information)
     # Clipped, so that one wearing part does not speak for a fleet that stays level.
-    is_rising = filtered.score.clip(-4.5 * error, 4.5 * error).sum() > 3.5 * np.linalg.norm(error)
+    is_rising = filtered.score.clip(-4 * error, 4 * error).sum() > 3 * np.linalg.norm(error)
     return bool(is_rising and estimate.covariance[Slot.LOG_RATE, Slot.LOG_RATE] < 0.5)
 
 

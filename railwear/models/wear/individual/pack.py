@@ -57,7 +57,8 @@ class Pack:
     @cached_property
     def is_opening(self) -> Bools:
         """The first used reading of a path with an unknown start, which nothing predicts."""
-        return self.is_used & (self.rank == 1) & (self.start == Start.UNKNOWN)[self.path]
+        is_unknown: Bools = self.start == Start.UNKNOWN
+        return np.asarray(self.is_used & (self.rank == 1) & is_unknown[self.path])
 
     @cached_property
     def last(self) -> Ints:

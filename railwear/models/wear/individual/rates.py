@@ -40,7 +40,7 @@ class _Groups:
         if not earlier_only:
             return self.total(values).take(self.group, axis=-1) - values
         before = np.cumsum(values, axis=-1) - values
-        return before - before.take(self.first[self.group], axis=-1)
+        return np.asarray(before - before.take(self.first[self.group], axis=-1))
 
 
 class Nest:
