@@ -115,6 +115,6 @@ def test_a_wrong_law_is_rejected_under_censoring_and_a_thin_sample_is_untested()
 
 def test_ages_rounded_down_to_zero_do_not_fail_the_right_law():
     steps = np.arange(9) * 0.25
-    count = np.round(500 * np.diff(stats.weibull_min.cdf(steps + 0.125, 2.5), prepend=0))
+    count = np.round(500 * np.diff(stats.weibull_min.cdf(steps + 0.125, 2.2), prepend=0))
     lives = Lives(steps, count=count)
     assert goodness_of_fit(lives, fit_life(lives, "weibull")).verdict == "fits"
