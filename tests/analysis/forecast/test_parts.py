@@ -105,6 +105,7 @@ def test_a_part_not_measured_since_its_turning_leans_on_its_last_cycle_and_the_f
 def test_a_part_that_shows_no_wear_says_so_and_gives_no_figure(odd):
     rows = odd.forecasts.loc[["level", "level but worn"]]
     assert set(rows["status"]) == {"no_wear"} and rows[REMAINING].isna().all(axis=None)
+    assert rows["value"].tolist() == pytest.approx([0.05, 2.0], abs=0.1)
 
 
 def test_an_unknown_age_stays_unknown(odd):

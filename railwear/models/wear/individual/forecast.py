@@ -97,6 +97,12 @@ class Forecaster:
         pack = screen(law, without_nominal_starts(pack, self.prior))
         guess = improve_guess(law, pack, nest, free_strangers=True)
         filtered = run_filter(law, pack, guess)
+        wears = self._shows_wear(pack, filtered)
+        is_level = ~wears & (pack.used >= 3)
+        if is_level.any():
+            # A line from the usual start would overshoot readings that stay level above it.
+            pack = replace(pack, start=np.where(is_level, Start.UNKNOWN, pack.start))
+            filtered = run_filter(law, pack, guess)
         rates = settle_rates(law, nest, filtered, free_strangers=True)
         result.is_slip[source] = pack.is_slip
         is_placed = (pack.start != Start.UNKNOWN)[pack.path] | (pack.rank > 0)
@@ -109,7 +115,7 @@ class Forecaster:
         state = self.doubt.widen(law, final_state(pack, guess, filtered, rates).take(paths))
         part = pack.part[paths]
         result.readings[part] = pack.used[paths]
-        self._look_ahead(result, part, state, self._shows_wear(pack, filtered)[paths])
+        self._look_ahead(result, part, state, wears[paths])
 
     def _look_ahead(self, result: PartForecasts, part: Ints, state: State, wears: Bools) -> None:
         law, unit, scores = self.law, self.law.frame.unit, SCORES * self.doubt.stretch
