@@ -1,6 +1,7 @@
 """A simulated national fleet, written as a depot folder.
 
-All coaches are of one class, so the whole fleet is one group: the hardest case for memory.
+By default all coaches are of one class, so the whole fleet is one group: the hardest case for
+memory.
 """
 
 import datetime as dt
@@ -14,6 +15,7 @@ NEW, LIMIT, TURN_AT = 32.5, 25.0, 25.8
 POSITIONS = [f"{axle}{side}" for axle in range(1, 5) for side in "LR"]
 VISITS = 36
 FIRST_DAY = dt.date(2019, 1, 1)
+_PLAIN = pyarrow.csv.WriteOptions(quoting_style="none", quoting_header="none")
 
 SETTINGS = f"""
 title = "Simulated national fleet"
@@ -98,11 +100,22 @@ def write_depot(folder: Path, wheels: int, seed: int = 1) -> int:
         fleet.turn(worn)
     for feed, tables in (("inspections", readings), ("events", events)):
         (folder / "inbox" / feed).mkdir(parents=True)
-        options = pyarrow.csv.WriteOptions(quoting_style="none", quoting_header="none")
         path = folder / "inbox" / feed / "wheels.csv"
-        pyarrow.csv.write_csv(pyarrow.concat_tables(tables), path, options)
+        pyarrow.csv.write_csv(pyarrow.concat_tables(tables), path, _PLAIN)
     (folder / "railwear.toml").write_text(SETTINGS, encoding="utf-8")
     return VISITS * len(everyone)
+
+
+def divide_into_classes(folder: Path, classes: int) -> None:
+    """Give the coaches classes, and each class a file of readings."""
+    whole = folder / "inbox" / "inspections" / "wheels.csv"
+    readings = pyarrow.csv.read_csv(whole)
+    whole.unlink()
+    number = readings["vehicle"].combine_chunks().dictionary_encode().indices.to_numpy() % classes
+    for own in range(classes):
+        rows = readings.filter(number == own)
+        rows = rows.append_column("vehicle_class", pyarrow.repeat(f"class {own}", len(rows)))
+        pyarrow.csv.write_csv(rows, whole.with_stem(f"class{own}"), _PLAIN)
 
 
 def split_cycles(wheels: int, seed: int = 1):

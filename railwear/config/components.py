@@ -84,8 +84,9 @@ class Component(ComponentForecast, ComponentLife, ComponentPlan):
     )
     vehicle_classes: tuple[str, ...] = Field(
         (),
-        description="The classes whose vehicles have those `positions`. By default, every class "
-        "but those whose records name only other components.",
+        description="The classes whose vehicles have those `positions`. By default all, but "
+        "a component with parameters or `installed` events is absent from a class whose records "
+        "name only other components.",
     )
     observed_since: dt.date | None = Field(
         None, description="The day its failure log begins. Earlier usage counts for no life law."

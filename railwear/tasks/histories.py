@@ -1,10 +1,12 @@
 """Work out every part's cycles and ages."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import pandas as pd
 
 from railwear.analysis.histories.assemble import Histories, build_histories
+from railwear.analysis.histories.batches import Batch, class_batches
 from railwear.analysis.histories.tables import Fleet, Records
 from railwear.analysis.results import to_tables
 from railwear.config.components import Component
@@ -15,6 +17,7 @@ from railwear.tasks.run import Run
 from railwear.warehouse import records
 
 GROUP_TABLES = ("readings", "parts", "cycles")
+BATCH_RECORDS = 1_000_000
 
 
 def build(run: Run) -> None:
@@ -28,12 +31,43 @@ def build(run: Run) -> None:
         # Usage in days grows with the calendar; other usage only with records.
         calendar = run.as_of if component.meter == "date" else None
         bundle = digest("histories", state, name, component, calendar)
-        if not run.reuse(bundle):
-            own = Records(*records.load_component(run.store, name, run.as_of))
-            histories = build_histories(name, component, own, fleet(), run.as_of)
-            del own
-            run.keep(to_tables(_tables(name, component, histories)), bundle)
+        if not _reuse(run, bundle):
+            batches = _batches(run, name, fleet())
+            pieces = [f"{bundle}-{number}" for number in range(len(batches))]
+            for piece, batch in zip(pieces, batches, strict=True):
+                run.keep(to_tables(_build(run, name, fleet(), batch)), piece)
+            run.keep(to_tables({"pieces": pd.DataFrame({"bundle": pieces})}), bundle)
     run.add({"parameters": _parameters(run.settings)})
+
+
+def _reuse(run: Run, bundle: str) -> bool:
+    if not run.shelf.has(bundle):
+        return False
+    pieces = run.shelf.read([bundle], "pieces")[0]["bundle"].tolist()
+    is_whole = all(map(run.shelf.has, pieces))
+    run.bundles += [*pieces, bundle] if is_whole else []
+    return is_whole
+
+
+def _batches(run: Run, name: str, fleet: Fleet) -> Sequence[Batch | None]:
+    """None stands for all records. How lives and bare events count is decided on them all."""
+    owners = records.count_owners(run.store, name, run.as_of)
+    is_divisible = run.settings.components[name].parameters and "lives" not in set(owners["feed"])
+    if is_divisible and owners["n"].sum() > BATCH_RECORDS:
+        batches = class_batches(owners, fleet, BATCH_RECORDS)
+        return batches if len(batches) > 1 else [None]
+    return [None]
+
+
+def _build(run: Run, name: str, fleet: Fleet, batch: Batch | None) -> Results:
+    component = run.settings.components[name]
+    only = (batch.vehicles, batch.classes) if batch else None
+    own = Records(*records.load_component(run.store, name, run.as_of, only))
+    histories = build_histories(
+        name, component, own, batch.of(fleet) if batch else fleet, run.as_of
+    )
+    del own
+    return _tables(name, component, histories)
 
 
 def _tables(name: str, component: Component, histories: Histories) -> Results:

@@ -15,6 +15,12 @@ Frames = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 
 _UP_TO = "(date IS NULL OR date < $as_of::DATE + 1)"
 _PLACE = "version_id AS file, line::BIGINT AS line"
+_NAMED = "(SELECT name_id FROM names WHERE kind = '{}' AND shown IN (SELECT unnest({}::TEXT[])))"
+_ONLY = f""" AND CASE
+    WHEN vehicle IS NOT NULL THEN vehicle IN {_NAMED.format("vehicle", "$vehicles")}
+    WHEN vehicle_class IS NOT NULL
+        THEN vehicle_class IN {_NAMED.format("vehicle_class", "$classes")}
+    ELSE 'all' IN $classes::TEXT[] END"""
 
 
 def prepare(store: Store) -> None:
@@ -52,26 +58,43 @@ def load_fleet(store: Store, as_of: dt.date) -> Frames:
     return listed, read, mentioned
 
 
-def load_component(store: Store, name: str, as_of: dt.date) -> Frames:
-    """A component's inspections, events and lives, up to the end of `as_of`."""
+def count_owners(store: Store, name: str, as_of: dt.date) -> pd.DataFrame:
+    """How many records (`n`) a component has of each feed, vehicle, stated class and serial."""
     prepare(store)
-    number = store.value(
-        "SELECT name_id FROM names WHERE kind = 'component' AND folded = ?", [name]
-    )
+    query = f"""
+        SELECT feed, vehicle, vehicle_class, part, count(*) AS n FROM current_records
+        WHERE component = $number AND {_UP_TO} GROUP BY ALL"""
+    (owners,) = decoded(store, [_table(store, query, number=_number(store, name), as_of=as_of)])
+    return owners
+
+
+def load_component(
+    store: Store, name: str, as_of: dt.date, only: tuple[list[str], list[str]] | None = None
+) -> Frames:
+    """A component's inspections, events and lives, up to the end of `as_of`.
+
+    `only` names the vehicles to load, and the classes of the records that name no vehicle.
+    """
+    prepare(store)
+    values: dict[str, object] = {"number": _number(store, name), "as_of": as_of}
+    values |= {"vehicles": only[0], "classes": only[1]} if only else {}
     queries = (
         f"SELECT {_columns(feed)}, {_PLACE} FROM current_records "
-        f"WHERE component = $number AND feed = '{feed}' AND {_UP_TO}"
+        f"WHERE component = $number AND feed = '{feed}' AND {_UP_TO}{_ONLY if only else ''}"
         for feed in ("inspections", "events", "lives")
     )
-    inspections, events, lives = decoded(
-        store, (_table(store, query, number=number, as_of=as_of) for query in queries)
-    )
+    inspections, events, lives = decoded(store, (_table(store, q, **values) for q in queries))
     listed = store.execute("SELECT position FROM declared_positions WHERE component = ?", [name])
     spelled = {fold(position): position for (position,) in listed.fetchall()}
     for frame in (inspections, events):
         places = frame["position"].cat.rename_categories(lambda p: spelled.get(fold(p), p))
         frame["position"] = places.cat.reorder_categories(places.cat.categories.sort_values())
     return inspections, events, lives
+
+
+def _number(store: Store, component: str) -> object:
+    query = "SELECT name_id FROM names WHERE kind = 'component' AND folded = ?"
+    return store.value(query, [component])
 
 
 def _columns(feed: str) -> str:

@@ -34,9 +34,7 @@ class Carriers:
     warnings: pd.DataFrame
 
 
-def describe_vehicles(
-    name: str, component: Component, events: pd.DataFrame, fleet: Fleet, as_of: dt.date
-) -> pd.DataFrame:
+def classify_vehicles(fleet: Fleet) -> pd.DataFrame:
     """Every vehicle on record, by name. The `vehicles` feed outranks the latest other mention."""
     names = labels(fleet.vehicles["vehicle"], fleet.meters["vehicle"], fleet.mentions["vehicle"])
     listed = fleet.vehicles.astype({"vehicle": "str"}).set_index("vehicle").reindex(names)
@@ -46,6 +44,16 @@ def describe_vehicles(
     table = pd.DataFrame({"vehicle": names}, index=names)
     for column in ("vehicle_class", "depot"):
         table[column] = listed[column].astype("str").fillna(latest[column]).fillna(ALL)
+    return table
+
+
+def describe_vehicles(
+    name: str, component: Component, events: pd.DataFrame, fleet: Fleet, as_of: dt.date
+) -> pd.DataFrame:
+    """The classified vehicles, with their time in service and whether they have the component."""
+    table = classify_vehicles(fleet)
+    names, mentions = table.index, fleet.mentions.astype({"vehicle": "str"})
+    listed = fleet.vehicles.astype({"vehicle": "str"}).set_index("vehicle").reindex(names)
     today = float((as_of - dt.date(1970, 1, 1)).days)
     withdrawn, in_service = day_numbers(listed["withdrawn"]), day_numbers(listed["in_service"])
     first_mention = mentions.groupby("vehicle")["first_date"].min().reindex(names)

@@ -99,7 +99,7 @@ LIFE_COLUMNS = (
     "vehicle",
     "position",
     "part",
-    "part_id",  # shared by the rows of one part; unique within a component
+    "part_id",  # shared by the rows of one part; unique within a component and class
     "entry_age",  # 0 unless observation began later
     "age",
     "last_good_age",  # NaN unless the failure is known only to an interval

@@ -47,7 +47,7 @@ def _normality(fit: SectionFit) -> Row:
         return _row("normality", "unknown", "No section in use can be tested for normality.")
     failed = sum(section.law != "normal" for section in tested)
     if caution := normality_caution(used):
-        message = f"The resources assume the normal law, but {caution[0]}."
+        message = f"The section trends assume the normal law, but {caution[0]}."
         return _row("normality", "failed", message, failed)
     message = f"The normal law holds in {len(tested) - failed} of {len(tested)} tested sections."
     return _row("normality", "passed", message, failed)
@@ -63,10 +63,11 @@ def _thinning(fit: SectionFit, parameter: Parameter, unit: str) -> Row:
     thinned = [section for section in fit.sections if section.status == THINNED]
     if fit.removal_wear is None or not thinned:
         return _row("thinning", "passed", "No section is seen to have lost its worn parts.")
-    level = parameter.new + parameter.direction * fit.removal_wear
+    level, age = parameter.new + parameter.direction * fit.removal_wear, thinned[0].age
     message = (
-        f"Parts leave the sample at about {level:.3g}, so sections from {thinned[0].age:,.6g} "
-        f"{unit} on hold only the slower wearers. The trends leave those {len(thinned)} out."
+        f"Parts leave the sample at about {f'{level:.3g} {parameter.unit}'.strip()}, so sections "
+        f"from {age:{',.0f' if age >= 100 else '.3g'}} {unit} on hold only the slower wearers. "
+        f"The trends leave those {len(thinned)} out."
     )
     return _row("thinning", "failed", message, level)
 
