@@ -1,6 +1,7 @@
 """Deliver the outbox."""
 
 from contextlib import suppress
+from functools import partial
 
 import pandas as pd
 from pydantic import SecretStr
@@ -15,7 +16,7 @@ from railwear.config.depot import Depot
 from railwear.config.settings import Settings
 from railwear.tasks.alert_list import write_list
 from railwear.tasks.run import Run
-from railwear.tasks.sending import lacking_variable, send
+from railwear.tasks.sending import Receipts, lacking_variable, send
 from railwear.warehouse import alerts as stored
 from railwear.warehouse.store import Store
 
@@ -50,7 +51,9 @@ def _deliver(settings: Settings, store: Store) -> dict[str, str]:
         owed = pending[pending["destination"] == destination]
         if owed.empty:
             continue
-        if fault := send(url, as_alerts(owed), settings.title):
+        note = partial(stored.mark_reached, store, destination)
+        receipts = Receipts(stored.reached(store, destination), note)
+        if fault := send(url, as_alerts(owed), settings.title, receipts):
             problems[destination] = (
                 f"Alerts undelivered to {place} ({owed['topic'].nunique():,}): {fault}. "
                 "The next run tries again."

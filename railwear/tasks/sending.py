@@ -1,8 +1,11 @@
 """Send one digest to one URL through Apprise. Nothing here logs or repeats the URL."""
 
+import hashlib
 import logging
 import os
 import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -18,6 +21,16 @@ _SHARE_OF_ROOM = 0.8
 """A chat's limit on length also counts the escapes that Apprise adds."""
 
 
+@dataclass(frozen=True)
+class Receipts:
+    """For mail to several people, so that one bad address does not repeat it to the others."""
+
+    reached: Mapping[str, set[str]]
+    """The alerts that each recipient has had, by a digest of the address."""
+    note: Callable[[str], None]
+    """Called when a recipient has had the digest."""
+
+
 def lacking_variable(url: SecretStr) -> str | None:
     """Why the URL cannot be completed from the environment, with the fix."""
     for name in _VARIABLE.findall(url.get_secret_value()):
@@ -26,18 +39,22 @@ def lacking_variable(url: SecretStr) -> str | None:
     return None
 
 
-def send(url: SecretStr, alerts: pd.DataFrame, depot_title: str) -> str | None:
+def send(
+    url: SecretStr, alerts: pd.DataFrame, depot_title: str, receipts: Receipts | None = None
+) -> str | None:
     """Returns why the digest was not delivered, with the fix, or None if it was."""
     if fault := lacking_variable(url):
         return fault
     address = _VARIABLE.sub(lambda match: os.environ[match[1]], url.get_secret_value()).strip()
     try:
-        return _deliver(address, alerts, depot_title)
+        return _deliver(address, alerts, depot_title, receipts)
     except Exception as error:  # Its text may hold the URL.
         return f"sending failed with {type(error).__name__}. Check the URL"
 
 
-def _deliver(address: str, alerts: pd.DataFrame, depot_title: str) -> str | None:
+def _deliver(
+    address: str, alerts: pd.DataFrame, depot_title: str, receipts: Receipts | None
+) -> str | None:
     # Their log lines name hosts, users and the tokens in a path.
     for log in map(logging.getLogger, ("apprise", "urllib3")):
         log.propagate, log.handlers = False, [logging.NullHandler()]
@@ -50,16 +67,40 @@ def _deliver(address: str, alerts: pd.DataFrame, depot_title: str) -> str | None
     services = list(courier)
     room = int(_SHARE_OF_ROOM * min(service.body_maxlen for service in services))
     is_roomy = len(services) == 1 and address.lower().startswith(_ROOMY_SCHEMES)
-    digest = compose(alerts, depot_title, _AMPLE_ROOM if is_roomy else room)
-    result = courier.notify(
-        title=digest.title,
-        body=digest.body,
-        notify_type=apprise.NotifyType(_KINDS[digest.severity]),
-        body_format=apprise.NotifyFormat.TEXT,
-        timeout=_PATIENCE,
-    )
-    if result:
+
+    def post(owed: pd.DataFrame) -> bool:
+        digest = compose(owed, depot_title, _AMPLE_ROOM if is_roomy else room)
+        result = courier.notify(
+            title=digest.title,
+            body=digest.body,
+            notify_type=apprise.NotifyType(_KINDS[digest.severity]),
+            body_format=apprise.NotifyFormat.TEXT,
+            timeout=_PATIENCE,
+        )
+        return bool(result)
+
+    first = services[0]
+    is_mail = len(services) == 1 and address.lower().startswith("mailto")
+    if receipts and is_mail and len(first.targets) > 1:
+        outcomes = list(_post_to_each(first, alerts, post, receipts))
+    else:
+        outcomes = [post(alerts)]
+    if all(outcomes):
         return None
-    return (
-        f"its {services[0].service_name} service did not answer, or refused. Check it and the URL"
-    )
+    if any(outcomes):
+        return f"its recipient {outcomes.index(False) + 1} was not reached. Check that address"
+    return f"its {first.service_name} service did not answer, or refused. Check it and the URL"
+
+
+def _post_to_each(
+    mail: Any, alerts: pd.DataFrame, post: Callable[[pd.DataFrame], bool], receipts: Receipts
+) -> Iterator[bool]:
+    """Whether each recipient now has all the alerts."""
+    for target in list(mail.targets):
+        recipient = hashlib.sha256(target[1].encode()).hexdigest()[:16]
+        owed = alerts[~alerts["alert_id"].isin(receipts.reached.get(recipient, ()))]
+        mail.targets = [target]
+        is_reached = owed.empty or post(owed)
+        if is_reached:
+            receipts.note(recipient)
+        yield is_reached

@@ -59,6 +59,31 @@ def mark_delivered(store: Store, destination: str) -> None:
         "WHERE destination = ? AND status = 'pending'",
         [destination],
     )
+    store.execute("DELETE FROM outbox WHERE starts_with(destination, ?)", [f"{destination}/"])
+
+
+def reached(store: Store, destination: str) -> dict[str, set[str]]:
+    """The alerts that single recipients have had, of those that their destination is owed."""
+    rows = store.execute(
+        "SELECT split_part(destination, '/', 2), list(alert_id) FROM outbox "
+        "WHERE starts_with(destination, ?) GROUP BY ALL",
+        [f"{destination}/"],
+    )
+    return {recipient: set(alert_ids) for recipient, alert_ids in rows.fetchall()}
+
+
+def mark_reached(store: Store, destination: str, recipient: str) -> None:
+    """This recipient has had all that its destination is owed."""
+    owed = "destination = $whole AND status = 'pending'"
+    names = {"whole": destination, "single": f"{destination}/{recipient}"}
+    with store.transaction():
+        store.execute("DELETE FROM outbox WHERE destination = ?", [names["single"]])
+        store.execute(f"UPDATE outbox SET was_sent = true WHERE {owed}", {"whole": destination})
+        store.execute(
+            "INSERT INTO outbox SELECT alert_id, $single, level, 'delivered', true FROM outbox "
+            f"WHERE {owed}",
+            names,
+        )
 
 
 def acknowledge(store: Store, alert_ids: list[str], day: dt.date) -> None:

@@ -45,12 +45,13 @@ def worn(value=24.5, **facts):
 
 def _part_views(wheels, day):
     today = pd.Timestamp(day)
-    rows = pd.DataFrame([{"read_on": today, "part_id": n} | each for n, each in enumerate(wheels)])
-    rows = rows.astype({"part": "str", "start_date": "M8[us]", "read_on": "M8[us]"}).assign(
-        date=today,
+    dates = {"read_on": today, "date": today}
+    rows = pd.DataFrame([dates | {"part_id": n} | each for n, each in enumerate(wheels)])
+    rows = rows.astype({"part": "str"} | dict.fromkeys([*dates, "start_date"], "M8[us]"))
+    rows = rows.assign(
         is_over_limit=rows["value"] <= 25,
-        due_p10=today + pd.to_timedelta(np.round(rows["remaining_p10"] / 500), "D"),
-        due_p50=today + pd.to_timedelta(np.round(rows["remaining_p50"] / 500), "D"),
+        due_p10=rows["date"] + pd.to_timedelta(np.round(rows["remaining_p10"] / 500), "D"),
+        due_p50=rows["date"] + pd.to_timedelta(np.round(rows["remaining_p50"] / 500), "D"),
     )
     running = rows[rows["in_service"]]
     latest = running.assign(date=running["read_on"]).dropna(subset="value")
@@ -83,6 +84,7 @@ class Nights:
             raise_alerts(run)
             for write in run.on_publish:
                 write()
+            runs.set_status(store, number, "published")
             notify(run)
         return run.read("alerts")
 

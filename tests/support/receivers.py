@@ -36,6 +36,9 @@ class Receiver:
 
 
 class MailServer(Receiver):
+    unknown = ()
+    """The addresses that have no mailbox."""
+
     @property
     def url(self):
         return f"mailto://127.0.0.1:{self.port}?from=railwear@depot.test&to=engineer@depot.test"
@@ -48,6 +51,12 @@ class MailServer(Receiver):
     def stop(self):
         self.server.stop()
         self.is_up = False
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
         if self.is_refusing:

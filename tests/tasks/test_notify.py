@@ -1,5 +1,7 @@
 """Delivery to real servers on loopback."""
 
+import re
+
 import pandas as pd
 import pytest
 from pydantic import SecretStr
@@ -47,6 +49,25 @@ def test_each_destination_gets_each_alert_once_through_an_outage_of_each(tmp_pat
     assert run(4) == ([["V3", "V2"]], [["V3", "V2", "V1"]], [])
     assert run(4) == ([], [], [])
     assert "undelivered" not in railwear("alerts", tmp_path).output
+
+
+def test_one_bad_address_neither_repeats_mail_to_the_others_nor_loses_its_own(tmp_path, mail):
+    steps = [{"remaining_below": 30000}, {"remaining_below": 5000, "severity": "critical"}]
+    night = Nights(tmp_path, *(rule(f"{mail.url},left@depot.test", **step) for step in steps))
+
+    def run(*lefts):
+        night(*(wheel(left, vehicle=f"V{n}") for n, left in enumerate(lefts)))
+        return {
+            m["To"][:4]: re.findall(r"(\w)\w+: wheel (V.)", m.get_content()) for m in mail.take()
+        }
+
+    mail.unknown = ["left@depot.test"]
+    assert run(20_000) == {"engi": [("W", "V0")]}
+    assert run(20_000) == {} and "recipient 2 was not reached" in night.run.problems[0]
+    assert run(20_000, 21_000) == {"engi": [("W", "V1")]}
+    mail.unknown = []
+    assert run(100, 21_000) == {"engi": [("C", "V0")], "left": [("C", "V0"), ("W", "V1")]}
+    assert run(100, 21_000) == {} and not night.run.problems
 
 
 def test_after_an_outage_nothing_stale_is_sent_and_no_resolution_is_missed(tmp_path, hook):

@@ -16,7 +16,7 @@ _LIVE_SIGNS = re.compile(
 _NOUNS = {"critical": "critical alert", "warning": "warning"}
 _RESOLUTIONS = {
     "renewed": "reprofiled or replaced",
-    "gone": "no longer in service",
+    "gone": "no longer in service, or no longer watched",
     "cleared": "no longer so",
     "rule_removed": "its rule was removed",
 }

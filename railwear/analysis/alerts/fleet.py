@@ -13,7 +13,7 @@ from railwear.config.settings import Settings
 
 _USUAL_GAMMA = 90
 _MARGIN = 1.2
-"""The factor by which a fleet's figure must clear its threshold to resolve an alert."""
+"""The factor by which a fleet's figure or a difference must clear its threshold to resolve."""
 _FIGURE = ["component", "vehicle_class", "parameter", "gamma", "value", "lower", "upper"]
 _FIGURE += ["unit", "status", "is_chosen"]
 
@@ -86,12 +86,15 @@ def find_differences(differences: pd.DataFrame, standing: pd.DataFrame) -> pd.Da
     rows = differences[differences["is_over_limit"] | differences["vehicle"].isin(alerted)]
     place = rows["scope"].astype("str") + " " + rows["number"].astype("Int64").astype("str")
     rows = rows.assign(position=place.where(rows["scope"] != "vehicle"), value=rows["difference"])
+    is_near = _MARGIN * rows["value"] > rows["limit_value"]
+    verdicts = [Verdict.FIRES, Verdict.NEAR]
     rows = rows.assign(
         rule=DIFFERENCE,
         topic=topic("difference", rows, "component", "parameter", "vehicle", "position"),
         severity="critical",
         level=np.where(rows["is_doubtful"], Level.WARNING, Level.CRITICAL),
-        verdict=np.where(rows["is_over_limit"], Verdict.FIRES, Verdict.CLEAR),
+        verdict=np.select([rows["is_over_limit"], is_near], verdicts, Verdict.CLEAR),
+        read_on=rows["date"],
         closeness=rows["limit_value"] / rows["value"],
     )
     return as_findings(wording.worded(rows, wording.difference))

@@ -47,7 +47,7 @@ def find_silences(
     files: pd.DataFrame, runs: pd.DataFrame, rules: Sequence[AlertRule], as_of: dt.date
 ) -> pd.DataFrame:
     """Feeds that have brought no new rows for too long, counted in the runs' as-of dates."""
-    day_of_run = dict(zip(runs["run_id"], runs["as_of"].cummax().dt.date, strict=True))
+    day_of_run = _days_of(runs)
     timed = [rule for rule in rules if rule.quiet_days]
     deliveries: dict[str, set[dt.date]] = {rule.feed: set() for rule in timed if rule.feed}
     fresh = files.loc[files["rows_accepted"] > 0, ["feed", "seen_in_run"]].drop_duplicates()
@@ -63,6 +63,16 @@ def find_silences(
                 f"{since}. Check whatever puts its files in the inbox."
             )
     return _fired(FEED_QUIET, messages)
+
+
+def _days_of(runs: pd.DataFrame) -> dict[int, dt.date]:
+    """The day on which each run's files first counted. The last run is the one in progress.
+
+    That is the earliest day published from then on, so a mistyped year cannot mute the rule.
+    """
+    counts = (runs["status"] == "published") | (runs["run_id"] == runs["run_id"].max())
+    days = runs["as_of"].where(counts).bfill().iloc[::-1].cummin().iloc[::-1]
+    return dict(zip(runs["run_id"], days.dt.date, strict=True))
 
 
 def _allowed_silence(feed: str, days: list[dt.date], rules: Sequence[AlertRule]) -> float:

@@ -16,7 +16,7 @@ from railwear.analysis.alerts.tables import (
     as_alerts,
     place_topic,
 )
-from railwear.config.alerts import BUILT_IN, HEALTH_RULES, OVER_LIMIT, AlertRule
+from railwear.config.alerts import BUILT_IN, DIFFERENCE, HEALTH_RULES, AlertRule
 
 _LETTERS = "bcdfghjkmnpqrstvwxz"
 _SIGNS = _LETTERS + "23456789"
@@ -80,11 +80,14 @@ def _resolutions(
 
 
 def _was_unfounded(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
-    """The reading past the limit was a slip or has been corrected, or the limit has changed."""
+    """The reading behind the alert was a slip, corrected or retracted, or the limit has changed."""
     is_corrected = (new["read_on"] == old["read_on"]) & (new["value"] != old["value"])
+    is_retracted = new["read_on"] < old["read_on"]
     was_slip = old["level"] == Level.DOUBTFUL_OVER_LIMIT
-    is_void = is_corrected | was_slip | (new["limit_value"] != old["limit_value"])
-    return (old["rule"] == OVER_LIMIT) & is_void & ~new["is_doubtful"].eq(True)
+    was_slip |= (old["rule"] == DIFFERENCE) & (old["level"] == Level.WARNING)
+    is_void = is_corrected | is_retracted | was_slip | (new["limit_value"] != old["limit_value"])
+    is_on_parts = old["vehicle"].notna() | old["part"].notna()
+    return is_on_parts & is_void & ~new["is_doubtful"].eq(True)
 
 
 def _keys(rows: pd.DataFrame) -> pd.Series:
@@ -134,10 +137,12 @@ def _follow_places(standing: pd.DataFrame, findings: pd.DataFrame) -> pd.DataFra
 def _is_renewed(old: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     """A renewal counts if it is news and no older than the reading behind the alert.
 
-    So history that arrives late, and renumbers the cycles, resolves nothing.
+    So history that arrives late, and renumbers the cycles, resolves nothing. Word of a renewal
+    may also come after the next reading: it counts if the alert is older and no longer fires.
     """
     is_news = new["renewed_on"].notna() & ~(new["renewed_on"] <= old["renewed_on"])
-    by_date = is_news & ~(new["renewed_on"] < old["read_on"])
+    is_belated = (new["renewed_on"] >= old["opened_on"]) & (new["verdict"] != Verdict.FIRES)
+    by_date = is_news & (is_belated | ~(new["renewed_on"] < old["read_on"]))
     by_count = (new["cycle"] > old["cycle"]) & (new["read_on"] != old["read_on"])
     is_other_part = old["part"].notna() & new["verdict"].notna() & (new["part"] != old["part"])
     return by_date | (by_count & new["renewed_on"].isna()) | is_other_part

@@ -65,7 +65,8 @@ def find_on_parts(
     if not any(len(frame) for frame in (*tripped, alerted)) or views.parts.empty:
         return as_findings()
     rows = _watched(views, settings, pd.concat(f[_OF_PARAMETER] for f in tripped), alerted)
-    rows = wording.worded(rows, wording.falling_due) if checks else rows
+    if checks:
+        rows = wording.worded(rows.assign(as_of=pd.Timestamp(as_of)), wording.falling_due)
     found = [_forecast(rule, key, rows, as_of) for rule, key in checks]
     return as_findings(_over_limit(rows), *found)
 

@@ -86,7 +86,8 @@ def _outlook(row: Any) -> str:
     if row.remaining == 0:
         return f"It may have reached the limit: {left}, due now{later}."
     if _is_given(row.due):
-        return f"At least {left}, due by {_day(row.due)}{later}."
+        by = "overdue since" if row.due < row.as_of else "due by"
+        return f"At least {left}, {by} {_day(row.due)}{later}."
     idle = "; the vehicle is standing still" if row.due_status == "standing_still" else ""
     return f"At least {left}{idle}."
 
@@ -94,11 +95,13 @@ def _outlook(row: Any) -> str:
 def difference(row: Any) -> str:
     place = f"{row.vehicle} {row.position}" if _is_given(row.position) else row.vehicle
     when = f" on {_day(row.date)}" if _is_given(row.date) else ""
-    doubt = " One of the readings looks like a slip: measure again." if row.is_doubtful else ""
+    note = "" if row.is_over_limit else " An earlier difference was past the limit."
+    if row.is_doubtful:
+        note += " One of the readings looks like a slip: measure again."
     return (
         f"{row.component} {place}{_aside(row, [])}: {row.parameter} differs by {row.value:g}"
         f"{when}, limit {row.limit_value:g} ({row.largest:g} at {row.largest_position}, "
-        f"{row.smallest:g} at {row.smallest_position}).{doubt}"
+        f"{row.smallest:g} at {row.smallest_position}).{note}"
     )
 
 

@@ -1,6 +1,9 @@
 """When alerts open, worsen and resolve, and what is sent as they do."""
 
+import datetime as dt
+
 import numpy as np
+import pandas as pd
 import pytest
 from support.alerting import STRICT, Nights, rule, states, wheel, worn
 from support.depot import railwear
@@ -39,6 +42,39 @@ def test_a_reading_that_hovers_at_the_limit_is_told_once_and_a_correction_clears
     assert len(hook.lines()) == 1
     corrected = wheel(1000, value=25.1, read_on=night.day)
     assert states(night(corrected)) == [("over_limit", "cleared")]
+
+
+def test_a_retraction_clears_at_once_and_what_still_stands_is_told_with_it(tmp_path, hook):
+    night = Nights(tmp_path, rule(hook.url, remaining_below=30000, notify_resolved=True))
+    earlier = night.day
+    night(worn(24.9))
+    hook.take()
+    alerts = night(wheel(4000, value=25.2, read_on=earlier))
+    assert states(alerts) == [("due", "open"), ("over_limit", "cleared")]
+    assert [line.split()[0] for line in hook.lines()] == ["WARNING:", "RESOLVED"]
+    alerts = night(wheel(35_000, value=26.2, read_on=earlier))  # Corrected, and within the margin.
+    assert states(alerts) == [("due", "cleared"), ("over_limit", "cleared")]
+
+
+def test_a_difference_that_hovers_at_its_limit_is_told_once(tmp_path, hook):
+    night = Nights(tmp_path, "max_difference = { axle = 2 }", rule(hook.url, name="difference"))
+    axle = wheel(0, parameter="diameter", scope="axle", number=1, limit_value=2.0, smallest=900.0)
+
+    def measured(gap):
+        facts = {"difference": gap, "largest": 900 + gap, "is_over_limit": gap > 2}
+        return states(night(differences=[axle | facts | {"date": pd.Timestamp(night.day)}]))
+
+    assert [measured(gap) for gap in (2.1, 1.9, 2.1)] == [[("difference", "open")]] * 3
+    assert len(hook.lines()) == 1
+    assert measured(1.6) == [("difference", "cleared")]
+
+
+def test_a_reprofiling_that_is_reported_after_the_next_reading_resolves(night):
+    night(wheel(9000))
+    turned_on, vague = night.day + dt.timedelta(2), {"value": 32.4, "remaining_p50": 500_000.0}
+    assert states(night(wheel(200_000, **vague), days=5)) == [("due", "open")]
+    turned = wheel(200_000, cycle=2, turning=1, start_date=turned_on, **vague)
+    assert states(night(turned)) == [("due", "renewed")]
 
 
 def test_two_wheels_with_one_serial_keep_their_own_alerts(night, hook):

@@ -57,6 +57,12 @@ def test_messages_say_what_is_left_and_by_when_most_urgent_first(tmp_path):
     ]
 
 
+def test_a_due_date_that_has_passed_is_called_overdue(tmp_path):
+    night = Nights(tmp_path, rule(remaining_below=30000))
+    (message,) = night(wheel(5000, date="2025-01-01"))["message"]
+    assert "5,000 km left on 2025-01-01 (likely 6,000), overdue since 2025-01-11" in message
+
+
 def deliveries(*run_ids):
     loaded = {"feed": "odometer", "status": "loaded", "rows_accepted": 5, "in_inbox": True}
     return [loaded | {"file": f"odometer/{n}.csv", "seen_in_run": n} for n in run_ids]
@@ -74,7 +80,8 @@ def test_a_weekly_feed_is_quiet_after_three_weeks(tmp_path):
 
 def test_a_feed_that_never_began_is_quiet_after_the_days_set(tmp_path):
     night = Nights(tmp_path, rule(name="feed_quiet", feed="events", quiet_days=3))
-    assert night(files=deliveries(1)).empty
+    assert night(days=9000, files=deliveries(1)).empty  # A mistyped year must not mute the rule.
+    assert night(days=-8999, files=deliveries(1)).empty
     (message,) = night(days=4, files=deliveries(1))["message"]
     assert message.startswith("The feed events has gone quiet")
 
