@@ -41,9 +41,15 @@ def clean(tmp_path_factory):
 
 
 @pytest.fixture
-def due(clean, tmp_path):
-    """A restored copy of the first night, with the second night's file in its inbox."""
-    return second_night(DepotFolder(shutil.copytree(clean[0], tmp_path / "depot"), None))
+def idle(clean, tmp_path):
+    """A restored copy of the first night. It has nothing to fit, so its runs cost half as much."""
+    return DepotFolder(shutil.copytree(clean[0], tmp_path / "depot"), None)
+
+
+@pytest.fixture
+def due(idle):
+    """With the second night's file in its inbox."""
+    return second_night(idle)
 
 
 @pytest.fixture
@@ -87,7 +93,7 @@ def test_runs_killed_at_many_points_under_a_reader_end_as_a_clean_one(clean, due
         analyst.wait_to_say("connected")
         for point in before_the_rename:
             kill(due, SECOND, *point)
-            assert_same_results(clean[1], warehouse(due))
+            assert warehouse(due).read_bytes() == (clean[0] / "warehouse.duckdb").read_bytes()
         kill(due, SECOND, "sql", "DELETE FROM run_bundles", 1)  # just after the rename
         assert_same_results(clean[2], warehouse(due))
         due.run("--as-of", SECOND)
@@ -117,7 +123,7 @@ def test_a_disk_that_takes_no_more(clean, due, tmp_path):
             assert run.finish() == 1, run.output
         assert "The disk is full" in run.output
         assert "Traceback" not in run.output
-        assert_same_results(clean[1], warehouse(due))
+        assert warehouse(due).read_bytes() == (clean[0] / "warehouse.duckdb").read_bytes()
     due.run("--as-of", SECOND)
     assert_same_results(clean[2], warehouse(due), skip=["alerts"])
     assert due.rows("SELECT rule, state FROM alerts ORDER BY ALL") == [
@@ -159,23 +165,23 @@ def test_a_damaged_warehouse_and_damaged_results_are_made_again(clean, tmp_path)
     assert_same_results(clean[1], warehouse(depot), skip=["files", "warnings"])
 
 
-def test_a_warehouse_that_cannot_be_replaced_is_a_failure_on_record(due, told):
-    warehouse(due).unlink()
-    warehouse(due).mkdir()
+def test_a_warehouse_that_cannot_be_replaced_is_a_failure_on_record(idle, told):
+    warehouse(idle).unlink()
+    warehouse(idle).mkdir()
     with pytest.raises(IsADirectoryError):
-        due.run("--as-of", SECOND)
+        idle.run("--as-of", SECOND)
     assert len(told) == 1
-    warehouse(due).rmdir()
-    due.run("--as-of", SECOND)
-    assert statuses(due) == ["published", "failed", "published"]
-    assert due.rows("SELECT message FROM runs WHERE run_id = 2") == [(told[0],)]
+    warehouse(idle).rmdir()
+    idle.run("--as-of", SECOND)
+    assert statuses(idle) == ["published", "failed", "published"]
+    assert idle.rows("SELECT message FROM runs WHERE run_id = 2") == [(told[0],)]
 
 
-def test_a_fault_after_publishing_exits_with_3(due, told):
-    shutil.rmtree(due.root / "report", ignore_errors=True)
-    (due.root / "report").write_text("a file where the folder should be")
-    assert "Published, but the step 'report' failed" in due.run("--as-of", SECOND, expect=3).output
-    assert statuses(due) == ["published", "published"]
+def test_a_fault_after_publishing_exits_with_3(idle, told):
+    shutil.rmtree(idle.root / "report", ignore_errors=True)
+    (idle.root / "report").write_text("a file where the folder should be")
+    assert "Published, but the step 'report' failed" in idle.run("--as-of", SECOND, expect=3).output
+    assert statuses(idle) == ["published", "published"]
     assert told == []
 
 
@@ -200,30 +206,30 @@ def test_a_newer_or_damaged_store_is_refused_untouched(due, told, fault):
     assert len(told) == 1
 
 
-def test_a_look_back_leaves_the_live_warehouse_alone(due):
-    live = warehouse(due).read_bytes()
-    due.run("--as-of", "2025-02-01")
-    assert warehouse(due).read_bytes() == live
+def test_a_look_back_leaves_the_live_warehouse_alone(idle):
+    live = warehouse(idle).read_bytes()
+    idle.run("--as-of", "2025-02-01")
+    assert warehouse(idle).read_bytes() == live
     last = "SELECT status, as_of::VARCHAR FROM runs ORDER BY run_id DESC LIMIT 1"
-    assert due.rows(last, "warehouse-2025-02-01.duckdb") == [("look_back", "2025-02-01")]
-    due.run("--as-of", SECOND)
-    assert due.rows("SELECT run_id FROM runs ORDER BY 1") == [(1,), (3,)]
-    assert due.rows("SELECT DISTINCT run_id FROM history.indicators ORDER BY 1") == [(1,), (3,)]
+    assert idle.rows(last, "warehouse-2025-02-01.duckdb") == [("look_back", "2025-02-01")]
+    idle.run("--as-of", SECOND)
+    assert idle.rows("SELECT run_id FROM runs ORDER BY 1") == [(1,), (3,)]
+    assert idle.rows("SELECT DISTINCT run_id FROM history.indicators ORDER BY 1") == [(1,), (3,)]
 
 
-def test_history_is_bounded_and_records_are_not(due):
-    settings = due.root / "railwear.toml"
+def test_history_is_bounded_and_records_are_not(idle):
+    settings = idle.root / "railwear.toml"
     settings.write_text(settings.read_text() + "[history]\nkeep_runs = 1\nkeep_months = 2\n")
     files = []
     for night, day in enumerate(["03-31", "04-01", "04-02", "05-01"]):
-        due.drop(f"lives/{night}.csv", f"component,age,status\npump,{500 + night},failed")
-        due.run("--as-of", f"2025-{day}")
-        files.append(len(list((due.root / ".railwear/results").rglob("*.arrow"))))
+        idle.drop(f"lives/{night}.csv", f"component,age,status\npump,{500 + night},failed")
+        idle.run("--as-of", f"2025-{day}")
+        files.append(len(list((idle.root / ".railwear/results").rglob("*.arrow"))))
     # The last run of April, and May's.
-    assert due.rows("SELECT DISTINCT run_id FROM history.indicators ORDER BY 1") == [(4,), (5,)]
+    assert idle.rows("SELECT DISTINCT run_id FROM history.indicators ORDER BY 1") == [(4,), (5,)]
     assert files[1] == files[2] == files[3]
-    assert due.rows("SELECT max(n) FROM life_fits WHERE component = 'pump'") == [(3 + 4,)]
-    kept = [json.loads(text) for (text,) in due.rows("SELECT settings FROM runs ORDER BY run_id")]
+    assert idle.rows("SELECT max(n) FROM life_fits WHERE component = 'pump'") == [(3 + 4,)]
+    kept = [json.loads(text) for (text,) in idle.rows("SELECT settings FROM runs ORDER BY run_id")]
     assert [run["history"]["keep_runs"] for run in kept] == [14, 1, 1, 1, 1]
 
 

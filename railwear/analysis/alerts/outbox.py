@@ -65,7 +65,8 @@ def _with_recipients(rows: pd.DataFrame, outbox: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> Bools:
-    return pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(others[keys]))
+    mine, theirs = (pd.MultiIndex.from_frame(frame[keys]) for frame in (rows, others))
+    return np.asarray(mine.isin(theirs))
 
 
 def _for_standing(rows: pd.DataFrame) -> pd.DataFrame:

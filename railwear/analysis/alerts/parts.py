@@ -105,7 +105,7 @@ def _over_limit(rows: pd.DataFrame) -> pd.DataFrame:
     # Neither a slip nor the gauge's noise may resolve what a sound reading showed.
     closeness = (rows["limit_value"] - rows["value"]) / (rows["limit_value"] - rows["new"])
     is_still_over = rows["is_doubtful"] & (rows["status"] == "over_limit")
-    is_still_over |= closeness < _GAUGE_MARGIN
+    is_still_over |= (closeness < _GAUGE_MARGIN) | (rows["remaining_p10"] == 0)
     verdicts = [Verdict.FIRES, Verdict.NEAR]
     rows = rows.assign(
         rule=OVER_LIMIT,

@@ -37,8 +37,8 @@ def test_a_forecast_that_hovers_at_the_threshold_is_told_once(night, hook):
 
 def test_a_reading_that_hovers_at_the_limit_is_told_once_and_a_correction_clears_it(tmp_path, hook):
     night = Nights(tmp_path, rule(hook.url, name="over_limit"))
-    for value in (25.0, 25.2, 24.9):
-        assert states(night(worn(value))) == [("over_limit", "open")]
+    for reading in (worn(25.0), wheel(500, value=25.2), wheel(0, value=25.6), worn(24.9)):
+        assert states(night(reading)) == [("over_limit", "open")]
     assert len(hook.lines()) == 1
     corrected = wheel(1000, value=25.1, read_on=night.day)
     assert states(night(corrected)) == [("over_limit", "cleared")]
