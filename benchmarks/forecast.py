@@ -15,6 +15,7 @@ from support.published import FLANGE, REMAINING, as_feeds
 from support.wheels import Depot, pinball, run_depot, simulate, true_resource
 
 from benchmarks import forecast_public
+from benchmarks.forecast_floor import told_loss
 from benchmarks.forecast_peer import CURVED_PATHS, PATHS, best_forecast
 
 FIRST_SEED = 100
@@ -116,7 +117,9 @@ def main(names):
     for name in names or CASES:
         measure(name, CASES[name])
     if not names:
-        print()
+        steady = CASES["steady"]
+        simulations = [simulate(steady.depot, FIRST_SEED + n) for n in range(steady.depots)]
+        print(f"\nSteady, told the truth: {told_loss(steady.depot, simulations):,.0f} km\n")
         forecast_public.main()
 
 

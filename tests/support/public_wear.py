@@ -12,7 +12,7 @@ from railwear.models.wear import WearRecords, fit_individual
 # File: the limit, and the ages up to which readings are shown.
 DATA = {
     "cylinder_liners": (4.0, (12_500, 20_000, 30_000)),
-    "lasers": (10.0, (1_000, 2_000, 3_000)),
+    "lasers": (10.0, (750, 1_000, 2_000, 3_000)),
     "sliding_wear": (50.0, (20, 50, 100)),
 }
 POINTS = ["p10", "p50", "p90"]

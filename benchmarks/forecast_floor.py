@@ -1,0 +1,29 @@
+"""What the model loses on steady wear by having to learn: it is run again, told the truth."""
+
+from dataclasses import replace
+
+import numpy as np
+from support.wheels import LIFE, LIMIT, NEW, pinball, record_columns
+
+from railwear.models.wear import WearRecords, fit_individual
+from railwear.models.wear.individual.law import SPREADS, Law, Slot
+
+
+def _told_forecast(depot, simulated):
+    columns = record_columns(simulated)
+    columns["value"][np.flatnonzero(simulated.readings["is_slip"])] = np.nan
+    records = WearRecords(**columns)
+    model = fit_individual(records, NEW, LIMIT)
+    frame, values = model._forecaster.law.frame, np.where(SPREADS, -10.0, 0.0)
+    values[: Slot.DRIFT_SD] = np.log(
+        [frame.unit / LIFE, *depot.spreads, depot.gauge_sd / (NEW - LIMIT), depot.scatter]
+    )
+    told = replace(model._forecaster, law=Law(frame, values[None]))
+    return replace(model, _forecaster=told).forecast(records).remaining
+
+
+def told_loss(depot, simulations):
+    """The mean pinball loss with the recipe's own rate and spreads, and with no slips."""
+    return np.mean(
+        [pinball(each.parts["remaining"], _told_forecast(depot, each)) for each in simulations]
+    )
