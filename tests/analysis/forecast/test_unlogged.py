@@ -1,6 +1,7 @@
 """Reprofilings that nobody logged, against simulated depots that know when they were."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from support.histories import histories
 from support.published import FLANGE, REMAINING, as_feeds, in_true_order, publish
@@ -30,6 +31,24 @@ def test_unlogged_reprofilings_are_found_and_none_is_imagined_where_all_are_logg
     simulated = simulate(depot, 0)
     assert wrongly_placed(simulated, as_feeds(simulated, logged=0)) < 0.03
     assert wrongly_placed(simulated, as_feeds(simulated)) < 0.005
+
+
+def test_the_diameter_tells_a_turning_from_a_replacement():
+    wheel, visit = np.indices((12, 9)).reshape(2, -1)
+    km = 30_000 * (visit + 1)
+    is_turned, is_replaced = (wheel == 0) & (visit > 5), (wheel == 1) & (visit > 5)
+    since = km - 180_000 * (is_turned | is_replaced)
+    noise = np.random.default_rng(0).normal(0, 0.1, (2, len(km)))
+    place = {"vehicle": wheel, "position": "1L", "odometer": km}
+    rows = pd.DataFrame(place).assign(
+        date=pd.Timestamp("2020-01-01") + pd.to_timedelta(km // 500, "D"),
+        flange=NEW - 2.5e-5 * since + noise[0],
+        diameter=np.where(is_replaced, 920 - 2e-5 * since, 900 - 2e-5 * km - 8 * is_turned)
+        + noise[1],
+    )
+    cycles = histories(inspections=rows.melt([*place, "date"], var_name="parameter")).cycles
+    inferred = cycles[cycles["origin"] == "inferred"]
+    assert inferred[["vehicle", "turning"]].values.tolist() == [["0", 1], ["1", 0]]
 
 
 def test_latest_readings_written_ten_times_too_small_are_not_reprofilings():
