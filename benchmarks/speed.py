@@ -5,6 +5,7 @@ python -m benchmarks.speed [--wheels 140000]
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -100,13 +101,15 @@ def show_steps(runs):
 
 
 def measure(scratch, wheels):
-    large, small = scratch / "large", scratch / "small"
+    large, small, divided = scratch / "large", scratch / "small", scratch / "divided"
     readings = national.write_depot(large, wheels)
     national.write_depot(small, wheels // 10)
+    shutil.copytree(large, divided)
+    national.divide_into_classes(divided, 10)
     print(f"{readings:,} simulated readings of {wheels:,} wheels, on {os.cpu_count()} cores")
     runs = {"a tenth": run(small), "first": run(large), "nothing new": run(large)}
     add_a_visit(large)
-    runs["one visit"] = run(large)
+    runs |= {"one visit": run(large), "ten classes": run(divided)}
     show_steps(runs)
     first = runs["first"].seconds
     peer, bare = surpyval_per_reading(PEER_WHEELS) * readings, bare_load(large)

@@ -41,7 +41,8 @@ class Inputs:
     def fit(
         self, selection: Selection, parameter: Parameter, gammas: tuple[float, ...], level: float
     ) -> SectionFit:
-        rows = selection.rows
+        # A slice takes no copy of each column.
+        rows = slice(None) if 0 < len(selection.rows) == len(self.age) else selection.rows
         part, vehicle = self.part[rows], self.ranks["vehicle"][rows]
         has_vehicles = vehicle.any()
         if not vehicle.all():
@@ -70,7 +71,7 @@ class Inputs:
             return with_caution(fit, "most ages run from turnings that were inferred, not logged")
         return fit
 
-    def _has_ended(self, rows: Ints, restored: bool) -> Bools:
+    def _has_ended(self, rows: Ints | slice, restored: bool) -> Bools:
         """Whether a reading's run is over: at the next turning, or else with the part's life."""
         owner = self.cycles["part_id"].to_numpy(dtype=np.int64)
         is_over = (self.cycles["ending"] != "open").to_numpy(dtype=bool)
