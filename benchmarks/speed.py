@@ -4,6 +4,7 @@ python -m benchmarks.speed [--wheels 140000]
 """
 
 import argparse
+import multiprocessing
 import os
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ import sys
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -21,7 +23,8 @@ from surpyval.degradation import DegradationAnalysis
 
 from benchmarks import national
 
-PEER_WHEELS = 2000
+PEER_WHEELS = {"linear": 2000, "best": 1000}
+"""SurPyval is told that wear is straight, or finds the curve's shape as railwear does."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +59,8 @@ def run(folder):
     return railwear("run", folder, "--no-prefect")
 
 
-def surpyval_per_reading(wheels):
-    """Seconds a reading for a straight-path fit and each running wheel's remaining life."""
+def surpyval_per_reading(wheels, path):
+    """Seconds a reading for a fit and each running wheel's remaining life."""
     age, wear, cycle, running = national.split_cycles(wheels)
     usable = np.bincount(cycle)[cycle] >= 2
     order = np.flatnonzero(usable)[np.argsort(cycle[usable], kind="stable")]
@@ -66,7 +69,9 @@ def surpyval_per_reading(wheels):
     start = time.perf_counter()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        model = DegradationAnalysis.fit(age, wear, cycle, threshold=national.NEW - national.LIMIT)
+        model = DegradationAnalysis.fit(
+            age, wear, cycle, threshold=national.NEW - national.LIMIT, path=path
+        )
         for rows in map(slice, first[first < last], last[first < last]):
             model.predict_rul(age[rows], wear[rows], alpha_ci=0.2, random_state=0)
     return (time.perf_counter() - start) / len(usable)
@@ -100,23 +105,39 @@ def show_steps(runs):
         print(f"{label:36}" + "".join(f"{figure:14.2f}" for figure in figures))
 
 
-def measure(scratch, wheels):
-    large, small, divided = scratch / "large", scratch / "small", scratch / "divided"
+def write_depots(large, small, divided, wheels):
     readings = national.write_depot(large, wheels)
     national.write_depot(small, wheels // 10)
     shutil.copytree(large, divided)
     national.divide_into_classes(divided, 10)
+    return readings
+
+
+def apart(function, *arguments):
+    """A child's peak memory starts from its parent's, so this process must stay small."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def measure(scratch, wheels):
+    large, small, divided = scratch / "large", scratch / "small", scratch / "divided"
+    readings = apart(write_depots, large, small, divided, wheels)
     print(f"{readings:,} simulated readings of {wheels:,} wheels, on {os.cpu_count()} cores")
     runs = {"a tenth": run(small), "first": run(large), "nothing new": run(large)}
-    add_a_visit(large)
+    apart(add_a_visit, large)
     runs |= {"one visit": run(large), "ten classes": run(divided)}
     show_steps(runs)
     first = runs["first"].seconds
-    peer, bare = surpyval_per_reading(PEER_WHEELS) * readings, bare_load(large)
+    print()
+    for path, sample in PEER_WHEELS.items():
+        peer = surpyval_per_reading(sample, path) * readings
+        print(
+            f"SurPyval with path='{path}', scaled up from {sample:,} wheels: {peer:,.0f} s, "
+            f"{peer / first:.1f} times the first run"
+        )
+    bare = bare_load(large)
     query = "SELECT * FROM parts_due ORDER BY due_p10 LIMIT 10"
     print(
-        f"\nSurPyval, scaled up from {PEER_WHEELS:,} wheels: {peer:.0f} s, "
-        f"{peer / first:.1f} times the first run",
         f"DuckDB's bare load: {bare:.2f} s; the first run takes {first / bare:.1f} times as long",
         f"Ten times the data takes {first / runs['a tenth'].seconds:.1f} times as long",
         f"Nothing new takes {runs['nothing new'].seconds / first:.0%} of the first run",
