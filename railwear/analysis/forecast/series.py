@@ -17,9 +17,7 @@ from railwear.models.wear.individual import (
     WearRecords,
     fit_individual,
 )
-from railwear.models.wear.individual.records import run_starts
 
-_CLOCK = ("part", "turning", "usage", "age")
 _FEW_LOGGED = 0.2  # rows with a logged start, for each with an estimated one
 
 
@@ -105,37 +103,20 @@ def split_series(group: Group) -> Iterator[Series]:
         rows["vehicle"] = vehicle[rows["part"]]
         series = Series(group, name, parameter, pd.DataFrame(rows, copy=False), readings)
         if parameter.restored:
-            series = _with_best_starts(_without_false_ages(_without_stale_ages(series)))
+            series = _with_best_starts(_without_false_ages(series))
         yield series
 
 
-def _without_stale_ages(series: Series) -> Series:
-    """Where stated ages run on through an unlogged reprofiling, count from the reading before."""
-    part, turning, usage, age = (series.rows[key].to_numpy() for key in _CLOCK)
-    is_first = run_starts(part, turning)
-    first = np.flatnonzero(is_first)
-    is_stale = (part[first] == part[first - 1]) & (first > 0)
-    is_stale &= age[first] >= usage[first] - usage[first - 1] + age[first - 1] / 2
-    is_stale &= (age[first - 1] > 0) & _is_inferred(series.group, part[first], turning[first])
-    if not is_stale.any():
-        return series
-    cycle = np.cumsum(is_first) - 1
-    rows = series.rows.assign(
-        age=np.where(is_stale[cycle], usage - usage[first - 1][cycle], age),
-        is_age_rough=series.rows["is_age_rough"] | is_stale[cycle],
-    )
-    return replace(series, rows=rows)
-
-
 def _with_best_starts(series: Series) -> Series:
-    """Where hardly any start is logged, take the estimated ones as they are.
+    """Where hardly any reprofiling is logged, take the estimated ones as they are.
 
     Nothing else would tie the curve down between a reprofiling and the first reading after it.
     Their errors then count as scatter in the level that a reprofiling leaves.
     """
     rows = series.rows
     is_rough = rows["is_age_rough"].to_numpy()
-    if np.sum(rows["age"].notna().to_numpy() & ~is_rough) >= _FEW_LOGGED * is_rough.sum():
+    is_logged = rows["age"].notna().to_numpy() & ~is_rough & (rows["turning"].to_numpy() > 0)
+    if is_logged.sum() >= _FEW_LOGGED * is_rough.sum():
         return series
     return replace(series, rows=rows.assign(is_age_rough=False))
 

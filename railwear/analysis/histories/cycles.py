@@ -80,11 +80,29 @@ def _is_restored(group: Group) -> Bools:
     return np.asarray(group.readings["parameter"].isin(restored))
 
 
+def _is_stale(group: Group, row: Ints, is_restored: Bools) -> Bools:
+    """Readings whose stated age ran on through the inferred renewal that should have reset it."""
+    readings, cycles = group.readings, group.cycles
+    zero = readings["usage"] - readings["stated_age"]
+    is_inferred = (cycles["origin"] == "inferred").to_numpy()
+    is_stale = np.zeros(len(readings), dtype=bool)
+    if not (is_inferred.any() and zero.notna().any()):
+        return is_stale
+    renewals = np.arange(len(cycles)), np.flatnonzero(changes(cycles["part_id"]))
+    spans = row, readings["part_id"].to_numpy()
+    for is_kind, renewal, span in zip((is_restored, ~is_restored), renewals, spans, strict=True):
+        start = pd.Series(cycles["start_usage"].to_numpy()[renewal])
+        old_zero = zero.where(is_kind).groupby(span).last().reindex(start.index).fillna(start)
+        halfway = ((old_zero.shift() + start) / 2).where(is_inferred[renewal])
+        is_stale |= is_kind & (zero.to_numpy() < halfway.to_numpy()[span])
+    return is_stale
+
+
 def _add_ages(group: Group) -> Group:
     readings, parts, cycles = group.readings.copy(), group.parts.copy(), group.cycles.copy()
     row, part_id, is_restored = _cycle_rows(group), readings["part_id"], _is_restored(group)
     is_first, is_last = changes(cycles["part_id"]), ends(cycles["part_id"])
-    stated = readings.pop("stated_age")
+    stated = readings.pop("stated_age").mask(_is_stale(group, row, is_restored))
 
     # An age that a reading states outranks the one that the events give.
     zero = (readings["usage"] - stated).dropna()

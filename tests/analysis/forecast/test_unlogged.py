@@ -86,3 +86,30 @@ def test_ages_that_must_hide_reprofilings_do_not_inflate_the_resource():
     found = publish(gammas=(50,), **feeds)
     assert "missing_renewals" in set(found.warnings["kind"])
     assert found.wear_resource["resource"].item() == pytest.approx(300_000, rel=0.08)
+
+
+def test_a_stated_age_that_runs_on_starts_again_at_an_inferred_renewal():
+    wheel, visit = np.indices((12, 9)).reshape(2, -1)
+    km = 30_000.0 * (visit + 1)
+    is_turned, is_replaced = (wheel == 0) & (visit > 5), (wheel == 1) & (visit > 5)
+    since, since_new = km - 180_000 * (is_turned | is_replaced), km - 180_000 * is_replaced
+    noise = np.random.default_rng(0).normal(0, 0.1, (2, len(km)))
+    rows = pd.DataFrame({"part": wheel, "age": km}).assign(
+        flange=NEW - 2.5e-5 * since + noise[0],
+        diameter=900 + 20 * is_replaced - 2e-5 * since_new - 8 * is_turned + noise[1],
+    )
+    found = histories(inspections=rows.melt(["part", "age"], var_name="parameter"))
+    readings = found.groups[0].readings.sort_values("line")
+    true = np.concatenate([since, since_new])
+    assert readings["age"].to_numpy() == pytest.approx(true, abs=5_000)
+    assert np.array_equal(readings["is_age_estimated"], true != np.tile(km, 2))
+
+
+def test_the_resource_allows_for_the_wear_that_unlogged_reprofilings_leave():
+    depot = Depot("accelerating", vehicles=60, start=(0.12, 0.02), run=(900_000, 1_200_000))
+    simulated = simulate(depot, 0)
+    logged, unlogged = (
+        publish(gammas=(90,), **as_feeds(simulated, logged=share)).wear_resource["resource"].item()
+        for share in (1, 0)
+    )
+    assert unlogged == pytest.approx(logged, rel=0.05)

@@ -37,6 +37,7 @@ class Frame:
     middle_wear: float  # so that a rate means the same whatever the shapes
     gauge_step: float
     by_age: bool = False
+    leaving: tuple[float, float] | None = None  # among survivors alone: the top level and age
 
 
 class Map:

@@ -22,6 +22,7 @@ from railwear.models.wear.individual.prior import Prior, without_nominal_starts
 from railwear.models.wear.individual.rates import Nest, Rates, improve_guess, settle_rates
 from railwear.models.wear.individual.records import Paths, Start, run_starts
 from railwear.models.wear.individual.slips import screen
+from railwear.models.wear.individual.survivors import pull
 
 SCORES = ndtri(np.array([0.1, 0.5, 0.9]))
 _BATCH_ROWS = 100_000
@@ -103,7 +104,7 @@ class Forecaster:
             # A line from the usual start would overshoot readings that stay level above it.
             pack = replace(pack, start=np.where(is_level, Start.UNKNOWN, pack.start))
             filtered = run_filter(law, pack, guess)
-        rates = settle_rates(law, nest, filtered, free_strangers=True)
+        rates = settle_rates(law, nest, filtered, True, pull(law, pack, guess.rate))
         result.is_slip[source] = pack.is_slip
         is_placed = (pack.start != Start.UNKNOWN)[pack.path] | (pack.rank > 0)
         asked = np.flatnonzero(~pack.is_reading & is_placed)

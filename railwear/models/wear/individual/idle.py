@@ -26,7 +26,10 @@ def is_idle(law: Law, pack: Pack, filtered: Filtered) -> Bools:
         slow = pack.select(found)[0]
         slow = replace(slow, is_swerve=np.zeros_like(slow.is_swerve))
         unmoored = replace(slow, start=np.full_like(slow.start, Start.UNKNOWN))
-        found[found] = _stays_level(law, slow) | _stays_level(law, unmoored) & (slow.used >= 3)
+        is_level = _stays_level(law, slow) | _stays_level(law, unmoored) & (slow.used >= 3)
+        # A part that crept in another cycle is slow, and has yet to show it in this one.
+        creeps = ~is_level & _rises(law, unmoored)
+        found[found] = is_level & ~np.isin(slow.part, slow.part[creeps])
     return np.asarray(found)
 
 
@@ -43,8 +46,12 @@ def _stays_level(law: Law, pack: Pack) -> Bools:
     score, information = _evidence(law, pack, 1.0)
     highest = np.maximum(score, 0) + 2 * np.sqrt(information)
     is_slow = highest < information * law.rate.item() * _FAR_SLOWER
+    return np.asarray(is_slow & ~_rises(law, pack))
+
+
+def _rises(law: Law, pack: Pack) -> Bools:
     score, information = _evidence(law, pack, 0.02)
-    return np.asarray(is_slow & (score < 3 * np.sqrt(information)))
+    return np.asarray(score > 3 * np.sqrt(information))
 
 
 def _evidence(law: Law, pack: Pack, share: float) -> tuple[Floats, Floats]:

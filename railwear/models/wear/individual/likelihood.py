@@ -13,7 +13,8 @@ from railwear.models.arrays import Floats
 from railwear.models.wear.individual.kalman import Filtered, Guess, rows_first, run_filter
 from railwear.models.wear.individual.law import Law, Slot
 from railwear.models.wear.individual.pack import Pack
-from railwear.models.wear.individual.rates import Nest, rate_evidence, settle_rates
+from railwear.models.wear.individual.rates import Nest, Rates, rate_evidence, settle_rates
+from railwear.models.wear.individual.survivors import log_lengths
 
 _OUTLIER = 4.0  # standard scores beyond this count in proportion, not squared
 _TINY = 1e-10
@@ -28,13 +29,15 @@ class Surprises:
     variance: Floats
     bend: Floats
     blind_rate: Floats  # by path, for the first trial: its rate as earlier paths suggest it
+    selection: Floats  # by trial: the loss for the way in which paths came to be on record
 
     def loss(self) -> float:
         """The first trial's negative log-likelihood, with Huber's tails."""
         sd = np.sqrt(self.variance[0])
         score = np.abs(self.error[0]) / sd
         inner = np.minimum(score, _OUTLIER)
-        return float(np.sum(inner * (score - inner / 2) + np.log(sd / self.bend[0])))
+        losses = inner * (score - inner / 2) + np.log(sd / self.bend[0])
+        return float(losses.sum() + self.selection[0])
 
     def skew_gain(self) -> float:
         """How much the first trial's loss would fall if its errors were allowed a right skew.
@@ -60,6 +63,7 @@ class Surprises:
         by_variance = (variance[1:] - variance[0]) / (variance[0] * nudge)
         gradient = by_mean @ pull + by_variance @ (1 - pull * score) / 2
         gradient -= (self.bend[1:] - self.bend[0]) @ (1 / (self.bend[0] * nudge))
+        gradient += (self.selection[1:] - self.selection[0]) / nudge
         information = (
             by_mean * (_OUTLIER / np.maximum(np.abs(score), _OUTLIER))
         ) @ by_mean.T + by_variance @ by_variance.T / 2
@@ -75,7 +79,8 @@ def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
     """
     filtered = run_filter(law, pack, guess)
     rows = np.flatnonzero(pack.is_used & ~pack.is_opening & ~pack.is_jump)
-    blind_rate, rate, leeway = _rates_beforehand(law, nest, filtered)
+    rates = settle_rates(law, nest, filtered)
+    blind_rate, rate, leeway = _rates_beforehand(law, nest, filtered, rates)
     miss, spread = (each[rows].T.copy() for each in _misses(pack, filtered, rate, leeway))
     slope, expected = filtered.slope.take(rows, axis=1), filtered.dose.take(rows, axis=1) - miss
     miss -= filtered.shift.take(rows, axis=1)
@@ -87,14 +92,16 @@ def surprises(law: Law, pack: Pack, nest: Nest, guess: Guess) -> Surprises:
     true_variance /= chord**2
     variance = true_variance + law.gauge_variance
     bend = 1 + true_variance / variance * (slope / chord - 1)
-    return Surprises(error, variance, bend, blind_rate)
+    selection = log_lengths(law, pack, rates.log_mean).sum(axis=1)
+    return Surprises(error, variance, bend, blind_rate, selection)
 
 
-def _rates_beforehand(law: Law, nest: Nest, filtered: Filtered) -> tuple[Floats, Floats, Floats]:
+def _rates_beforehand(
+    law: Law, nest: Nest, filtered: Filtered, rates: Rates
+) -> tuple[Floats, Floats, Floats]:
     """Each path's rate from earlier paths alone: its mean, and a normal law that stands for it."""
     # Each trial gets its own point of linearisation: with a shared one, a curve could gain
     # likelihood merely by rescaling the rates.
-    rates = settle_rates(law, nest, filtered)
     own = rates.mean
     evidence = rate_evidence(law, filtered, rates.log_mean, own)
     mean, variance = nest.expect(law, evidence, law.variance(Slot.CYCLE_SD), earlier_only=True)

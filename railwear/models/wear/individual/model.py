@@ -1,6 +1,6 @@
 """The `individual` model: fit it to a fleet's records, then ask it about parts or the fleet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,7 @@ from railwear.models.wear.individual.prior import (
 )
 from railwear.models.wear.individual.records import Paths, Start, WearRecords, to_paths
 from railwear.models.wear.individual.slips import screen
+from railwear.models.wear.individual.survivors import survivors_frame
 
 _PILOT_READINGS = 2_000
 _HOPELESS = 25.0  # log evidence by which a curve may trail after the first fit and still be kept
@@ -138,8 +139,12 @@ def fit_individual(
     if np.isfinite(paths.level).sum() > len(pilot.rows):
         pack = without_nominal_starts(_sample(paths, unit, most_readings), prior)
     screened = _screened(prior, estimate.values, pack)
+    if frame := survivors_frame(Law(prior.frame, estimate.values[None]), screened):
+        prior = replace(prior, frame=replace(frame, by_age=False))
+        prior, estimate, pilot = _choose_curve(prior, pilot)
+        screened = _screened(prior, estimate.values, pack)
     if pack is not pilot or estimate.is_unsettled or not screened.has_marks_of(pilot):
-        estimate = refine(prior, screened, estimate.values, 4, True)
+        estimate = refine(prior, screened, estimate.values, 8, True)
     return _conclude(prior, estimate, screened, pilot, (new, limit))
 
 
@@ -147,10 +152,12 @@ def refit(model: IndividualModel, records: WearRecords, most_readings: int) -> I
     """Fit other records of the same fleet at a third of the cost, by starting where `model` ended.
 
     Every parameter is estimated afresh. Only the records' scales are kept, and the choice between
-    a curve by age and one by level.
+    a curve by age and one by level. No allowance is made for missing fast wearers, since the
+    readings to be predicted are those of survivors too.
     """
     old = model._forecaster
-    prior, paths = old.prior, to_paths(records, old.new, old.limit)
+    prior = replace(old.prior, frame=replace(old.prior.frame, leaving=None))
+    paths = to_paths(records, old.new, old.limit)
     pack = without_nominal_starts(_sample(paths, prior.frame.unit, most_readings), prior)
     pack = _screened(prior, model._estimate.values, pack)
     estimate = refine(prior, pack, model._estimate.values, 10, True)

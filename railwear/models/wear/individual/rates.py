@@ -104,11 +104,18 @@ class Rates:
         return np.asarray(self.mean**2 * np.expm1(np.minimum(self.log_variance, 2)))
 
 
-def settle_rates(law: Law, nest: Nest, filtered: Filtered, free_strangers: bool = False) -> Rates:
+def settle_rates(
+    law: Law,
+    nest: Nest,
+    filtered: Filtered,
+    free_strangers: bool = False,
+    pull: Floats | float = 0.0,
+) -> Rates:
     """Find all paths' rates together.
 
     With `free_strangers`, a path far outside the fleet's spread is neither pulled back to the
-    fleet nor allowed to drag its vehicle along, as if the effects had heavy tails.
+    fleet nor allowed to drag its vehicle along, as if the effects had heavy tails. `pull` is the
+    slope in each log rate of any further log-likelihood.
     """
     fleet, spread = law.mean(Slot.LOG_RATE), law.log_rate_variance
     own = np.stack([filtered.score, filtered.information])
@@ -124,6 +131,7 @@ def settle_rates(law: Law, nest: Nest, filtered: Filtered, free_strangers: bool 
         own_variance = own_variance + gap * excess.clip(0, 1)
     for damping in (1.0, 1.0, 0.7, 0.7):
         evidence = rate_evidence(law, filtered, log_rate, rate)
+        evidence[0] += pull
         expected, leeway = nest.expect(law, evidence, own_variance)
         mean, variance = update(expected, leeway, evidence)
         log_rate = log_rate + damping * (fleet + mean - log_rate).clip(-1, 1)

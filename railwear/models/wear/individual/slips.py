@@ -26,8 +26,10 @@ from railwear.models.wear.individual.records import Start
 
 # Squared standard scores that a slip, a jump and a change of rate must pass.
 _HURDLES = np.array([[15.0], [21.0], [19.0]])
+_ON_COURSE = 6.0  # a squared standard score
 _ROUNDS = 8
 _TAIL = 3.5  # standard deviations of the log rate within which a part is nothing unusual
+_SLOW = 1 / 3  # of the fleet's rate
 _LEAST_SLIP = 0.004  # of the wear allowance: a gauge's spread is taken as no less than this
 
 
@@ -39,6 +41,17 @@ def screen(law: Law, pack: Pack) -> Pack:
     filtered = _filter(law, pack, guess)
     is_odd = _best(_evidence(law, pack, guess, filtered), pack)[2]
     marks[:2] = _lone_and_low(law, pack, filtered) & ~is_odd[pack.path]
+    _explain(law, pack, is_odd, marks)
+    # A rate that differs from the very start is the path's own rate, not a change.
+    pack = replace(pack, is_slip=marks[0])
+    is_underway = (pack.rank[pack.before] > 1) & (pack.before != np.arange(len(pack.rows)))
+    pack = replace(pack, is_jump=marks[1], is_swerve=marks[2] & is_underway)
+    is_slow = filtered.score[0] < filtered.information[0] * law.rate.item() * _SLOW
+    return _reconsider(law, pack, is_odd | is_slow)
+
+
+def _explain(law: Law, pack: Pack, is_odd: Bools, marks: Bools, as_usual: bool = False) -> None:
+    """Add marks to the odd paths, one a round. `as_usual` allows only slips, and no slow rate."""
     odd, rows = pack, np.arange(len(pack.rows))
     for _ in range(_ROUNDS + len(pack.steps) // 25):
         if not is_odd.any():
@@ -46,13 +59,60 @@ def screen(law: Law, pack: Pack) -> Pack:
         odd, kept = odd.select(is_odd)
         rows = rows[kept]
         guess = _own_guess(law, odd)
-        kind, row, is_odd = _best(_evidence(law, odd, guess, _filter(law, odd, guess)), odd)
+        evidence = _evidence(law, odd, guess, _filter(law, odd, guess, as_usual))
+        kind, row, is_odd = _best(evidence[:1] if as_usual else evidence, odd)
         marks[kind, rows[row]] = True
         odd = replace(odd, is_slip=marks[0, rows], is_jump=marks[1, rows], is_swerve=marks[2, rows])
-    # A rate that differs from the very start is the path's own rate, not a change.
-    pack = replace(pack, is_slip=marks[0])
-    is_underway = (pack.rank[pack.before] > 1) & (pack.before != np.arange(len(pack.rows)))
-    return replace(pack, is_jump=marks[1], is_swerve=marks[2] & is_underway)
+
+
+def _reconsider(law: Law, pack: Pack, is_suspect: Bools) -> Pack:
+    """Where the marks leave a path hardly wearing, try it as a usual one with other slips.
+
+    A slip or two can pass for a part that stays level, which is far rarer and flatters it.
+    """
+    readings = np.bincount(pack.path, pack.is_reading)
+    is_suspect = is_suspect & (readings > 1)
+    if not is_suspect.any():
+        return pack
+    slow, rows = pack.select(is_suspect)
+    guess = fleet_guess(law, slow)
+    level = run_filter(law, slow, replace(guess, rate=guess.rate / 20))
+    own = np.maximum(level.score[0], 0) / (level.information[0] + 1e-12)
+    is_slow = own < guess.rate * _SLOW
+    usual = _as_usual(law, slow.cleared(), guess, is_slow)
+    misfit = _misfit(usual, _filter(law, usual, guess, as_usual=True), guess.rate)
+    is_outvoted = np.bincount(slow.path, slow.is_slip) >= slow.used
+    is_likelier = misfit < _misfit(slow, level, own) + _HURDLES[0]
+    is_usual = is_slow & (is_likelier | is_outvoted & (usual.used > 0))
+    marks = _marks(pack)
+    marks[:, rows[is_usual[slow.path]]] = False
+    marks[0, rows] |= usual.is_slip & is_usual[slow.path]
+    return replace(pack, is_slip=marks[0], is_jump=marks[1], is_swerve=marks[2])
+
+
+def _as_usual(law: Law, pack: Pack, guess: Guess, is_chosen: Bools) -> Pack:
+    """Mark the slips that the chosen paths must have if they wear like the fleet."""
+    marks = _marks(pack)
+    _explain(law, pack, is_chosen, marks, as_usual=True)
+    # A sound reading between two slips is the first to be blamed.
+    filtered = _filter(law, replace(pack, is_slip=marks[0]), guess, as_usual=True)
+    return replace(pack, is_slip=marks[0] & (_squares(pack, filtered, guess.rate) > _ON_COURSE))
+
+
+def _marks(pack: Pack) -> Bools:
+    return np.stack([pack.is_slip, pack.is_jump, pack.is_swerve])
+
+
+def _squares(pack: Pack, filtered: Filtered, rate: Floats) -> Floats:
+    """By row: its squared standard score, given the readings before it."""
+    miss = filtered.surprise[0] - filtered.loading[0] * rate[pack.path]
+    return np.asarray(miss**2 / filtered.variance[0])
+
+
+def _misfit(pack: Pack, filtered: Filtered, rate: Floats) -> Floats:
+    """By path: the squared standard scores of its readings, and the hurdles of its marks."""
+    costs = _squares(pack, filtered, rate) * pack.is_used + _HURDLES[:, 0] @ _marks(pack)
+    return np.bincount(pack.path, costs)
 
 
 def _with_coarse_gauge(law: Law) -> Law:
@@ -80,10 +140,14 @@ def _own_guess(law: Law, pack: Pack) -> Guess:
     return Guess(np.maximum(rate, guess.rate), guess.age)
 
 
-def _filter(law: Law, pack: Pack, guess: Guess) -> Filtered:
-    """Filter with a normal law for the rate that reaches as far as the lognormal's upper tail."""
-    reach = np.expm1(_TAIL * np.sqrt(np.minimum(law.log_rate_variance, 1))) / _TAIL
-    return run_filter(law, pack, guess, (guess.rate * np.maximum(reach, 0.3)) ** 2)
+def _filter(law: Law, pack: Pack, guess: Guess, as_usual: bool = False) -> Filtered:
+    """Filter with a normal law for the rate that reaches as far as the lognormal's upper tail.
+
+    With `as_usual` it reaches only as far as the lower tail, which is shorter.
+    """
+    tail = _TAIL * np.sqrt(np.minimum(law.log_rate_variance, 1))
+    reach = -np.expm1(-tail) / _TAIL if as_usual else np.maximum(np.expm1(tail) / _TAIL, 0.3)
+    return run_filter(law, pack, guess, (guess.rate * reach) ** 2)
 
 
 def _lone_and_low(law: Law, pack: Pack, filtered: Filtered) -> Bools:
