@@ -31,6 +31,13 @@ def _ages_only(simulated):
     return {"inspections": rows[["part", "value"]].assign(age=rows["usage"], parameter="flange")}
 
 
+def _present_cycles(simulated):
+    """No reading from before a wheel's last reprofiling."""
+    feeds, rows = as_feeds(simulated), simulated.readings
+    is_present = rows["cycle"] == simulated.parts["cycle"].to_numpy()[rows["part"]]
+    return feeds | {"inspections": feeds["inspections"][is_present]}
+
+
 @dataclass(frozen=True)
 class Case:
     depot: Depot
@@ -55,6 +62,7 @@ CASES = {
         Depot("running in", by_age=True), peers=0, feeds=_inspections_only
     ),
     "accelerating, ages only": Case(Depot("accelerating", by_age=True), peers=0, feeds=_ages_only),
+    "present cycles only": Case(Depot(run=(400_000, 700_000)), peers=0, feeds=_present_cycles),
     "records begin mid-life": Case(
         Depot("accelerating", run=(400_000, 700_000)),
         peers=0,

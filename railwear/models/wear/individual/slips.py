@@ -70,30 +70,33 @@ def _reconsider(law: Law, pack: Pack, is_suspect: Bools) -> Pack:
 
     A slip or two can pass for a part that stays level, which is far rarer and flatters it.
     """
-    readings = np.bincount(pack.path, pack.is_reading)
-    is_suspect = is_suspect & (readings > 1)
-    if not is_suspect.any():
+    is_slow = is_suspect & (np.bincount(pack.path, pack.is_reading) > 1)
+    if is_slow.any():
+        is_slow[is_slow] = _as_slow(law, pack.select(is_slow)[0])[1] < law.rate.item() * _SLOW
+    if not is_slow.any():
         return pack
-    slow, rows = pack.select(is_suspect)
+    slow, rows = pack.select(is_slow)
     guess = fleet_guess(law, slow)
-    level = run_filter(law, slow, replace(guess, rate=guess.rate / 20))
-    own = np.maximum(level.score[0], 0) / (level.information[0] + 1e-12)
-    is_slow = own < guess.rate * _SLOW
-    usual = _as_usual(law, slow.cleared(), guess, is_slow)
+    usual = _as_usual(law, slow.cleared(), guess)
     misfit = _misfit(usual, _filter(law, usual, guess, as_usual=True), guess.rate)
-    is_outvoted = np.bincount(slow.path, slow.is_slip) >= slow.used
-    is_likelier = misfit < _misfit(slow, level, own) + _HURDLES[0]
-    is_usual = is_slow & (is_likelier | is_outvoted & (usual.used > 0))
+    is_likelier = misfit < _misfit(slow, *_as_slow(law, slow)) + _HURDLES[0]
+    is_outvoted = (np.bincount(slow.path, slow.is_slip) >= slow.used) & (usual.used > 0)
     marks = _marks(pack)
-    marks[:, rows[is_usual[slow.path]]] = False
-    marks[0, rows] |= usual.is_slip & is_usual[slow.path]
+    marks[:, rows] = np.where((is_likelier | is_outvoted)[slow.path], _marks(usual), _marks(slow))
     return replace(pack, is_slip=marks[0], is_jump=marks[1], is_swerve=marks[2])
 
 
-def _as_usual(law: Law, pack: Pack, guess: Guess, is_chosen: Bools) -> Pack:
-    """Mark the slips that the chosen paths must have if they wear like the fleet."""
+def _as_slow(law: Law, pack: Pack) -> tuple[Filtered, Floats]:
+    """Filter with the scatter of parts that hardly wear, and find each path's own rate."""
+    guess = fleet_guess(law, pack)
+    filtered = run_filter(law, pack, replace(guess, rate=guess.rate / 20))
+    return filtered, np.maximum(filtered.score[0], 0) / (filtered.information[0] + 1e-12)
+
+
+def _as_usual(law: Law, pack: Pack, guess: Guess) -> Pack:
+    """Mark the slips that paths must have if they wear like the fleet."""
     marks = _marks(pack)
-    _explain(law, pack, is_chosen, marks, as_usual=True)
+    _explain(law, pack, np.ones(len(pack.paths), dtype=bool), marks, as_usual=True)
     # A sound reading between two slips is the first to be blamed.
     filtered = _filter(law, replace(pack, is_slip=marks[0]), guess, as_usual=True)
     return replace(pack, is_slip=marks[0] & (_squares(pack, filtered, guess.rate) > _ON_COURSE))
@@ -112,7 +115,7 @@ def _squares(pack: Pack, filtered: Filtered, rate: Floats) -> Floats:
 def _misfit(pack: Pack, filtered: Filtered, rate: Floats) -> Floats:
     """By path: the squared standard scores of its readings, and the hurdles of its marks."""
     costs = _squares(pack, filtered, rate) * pack.is_used + _HURDLES[:, 0] @ _marks(pack)
-    return np.bincount(pack.path, costs)
+    return np.asarray(np.bincount(pack.path, costs), dtype=np.float64)
 
 
 def _with_coarse_gauge(law: Law) -> Law:

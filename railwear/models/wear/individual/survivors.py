@@ -17,9 +17,9 @@ from railwear.models.wear.individual.pack import Pack
 from railwear.models.wear.individual.rates import Nest, improve_guess, settle_rates
 from railwear.models.wear.individual.records import Start
 
-_LEAST_VEHICLES = 20
+_LEAST_VEHICLES = 10
 _MOST_FINISHED = 0.1  # share of paths that a later one of the same part follows
-_MOST_AT_TOP = 0.4  # share of paths that end in the top fifth of the wear
+_MOST_AT_TOP = 0.5  # share of paths that end in the top fifth of the wear
 _MOST_CROWDING = 1.5  # the same, against the fifth below
 _LEAST_SLOPE = 0.4  # of age against log rate: 1 among survivors, 0 where no part has left
 
