@@ -60,7 +60,7 @@ def choose_prior(pack: Pack, unit: float) -> Prior:
         Slot.CYCLE_SD: (np.log(0.12), 0.8),
         Slot.GAUGE_SD: (np.log(spread / 2), 1.2),
         Slot.SCATTER_SD: (np.log(0.05 * np.sqrt(wear)), 1.2),
-        Slot.DRIFT_SD: (np.log(0.07), 1.6),
+        Slot.DRIFT_SD: (np.log(0.08), 1.3),
         Slot.NEW_MEAN: (origin, 0.0 if is_nominal else 0.05 * wear + spread / 2),
         Slot.NEW_SD: (np.log(1e-4), 0.0) if is_nominal else (np.log(spread / 4), 1.2),
         Slot.RESTORED_MEAN: (0.0, 0.0 if is_nominal else 0.05),
