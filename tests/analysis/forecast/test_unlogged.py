@@ -106,8 +106,10 @@ def test_a_stated_age_that_runs_on_starts_again_at_an_inferred_renewal():
 
 
 def test_the_resource_allows_for_the_wear_that_unlogged_reprofilings_leave():
-    depot = Depot("accelerating", vehicles=60, start=(0.12, 0.02), run=(900_000, 1_200_000))
+    depot = Depot(vehicles=60, start=(0.2, 0.02), run=(500_000, 700_000))
     simulated = simulate(depot, 0)
+    rows = simulated.readings
+    rows.loc[rows["cycle"] == 0, "value"] += 0.2 * (NEW - LIMIT)  # only new wheels start unworn
     logged, unlogged = (
         publish(gammas=(90,), **as_feeds(simulated, logged=share)).wear_resource["resource"].item()
         for share in (1, 0)
