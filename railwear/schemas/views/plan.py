@@ -33,7 +33,7 @@ USAGE_RATES = f.latest_view(
     status=f.text("As `due_status` in `forecasts`.", required=True),
 )
 
-PARTS_DUE = f.latest_view(
+PARTS_DUE = f.view(
     "parts_due",
     "One row for each measured part in service, soonest first: what will stop it, and when.",
     **_GROUP,
@@ -88,7 +88,7 @@ TURNING_COSTS = f.view(
     status=f.STATUS,
 )
 
-DIFFERENCES = f.latest_view(
+DIFFERENCES = f.view(
     "differences",
     "One row for each axle, bogie or vehicle that has a `max_difference`: its latest readings.",
     **_GROUP,
