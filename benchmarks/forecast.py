@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from support.published import FLANGE, REMAINING, as_feeds
+from support.wheel_depots import FLANGE, REMAINING, as_feeds
 from support.wheels import Depot, pinball, run_depot, simulate, true_resource
 
 from benchmarks import forecast_public

@@ -4,7 +4,7 @@ import tempfile
 
 import numpy as np
 import pandas as pd
-from support.published import REMAINING
+from support.wheel_depots import REMAINING
 from support.wheels import run_depot
 
 from railwear.models.wear import WearRecords, fit_individual

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.published import as_feeds, publish
+from support.wheel_depots import as_feeds, publish
 from support.wheels import Depot, simulate
 
 from railwear.analysis.forecast.baselines import Readings, fleet_rate, own_line

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.published import REMAINING, publish
+from support.wheel_depots import REMAINING, publish
 from support.wheels import run_depot
 
 WEAR = {"wear": {"new": 0.0, "limit": 7.5}}

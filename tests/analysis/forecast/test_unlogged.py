@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.histories import histories
-from support.published import FLANGE, REMAINING, as_feeds, in_true_order, publish
+from support.wheel_depots import FLANGE, REMAINING, as_feeds, in_true_order, publish
 from support.wheels import LIMIT, NEW, Depot, simulate, true_resource
 
 

@@ -22,7 +22,7 @@ def _placed(rows, days_later=0):
 
 
 def as_feeds(simulated, logged=1.0, since=0):
-    """A simulated depot's feeds. A share of reprofilings is `logged`; records begin at `since` km."""
+    """A simulated depot's feeds. A share of turnings is `logged`; records begin at `since` km."""
     readings, parts = simulated.readings, simulated.parts
     ends = readings.drop_duplicates(["part", "cycle"], keep="last")
     turned = ends[ends["cycle"].to_numpy() < parts["cycle"].to_numpy()[ends["part"]]]
