@@ -129,7 +129,8 @@ def _mostly_month_first(days: Cells) -> bool:
     """
     above_twelve = r"(1[3-9]|[23]\d)"
     month_first = matches(days.texts, rf"^(0?\d|1[0-2])\.{above_twelve}\.").sum()
-    return bool(month_first > max(1, matches(days.texts, rf"^{above_twelve}\.").sum()))
+    day_first = matches(days.texts, rf"^{above_twelve}\.").sum()
+    return bool(month_first > max(1, int(day_first)))
 
 
 def looks_swapped(column: DateColumn, order: str) -> bool:

@@ -76,6 +76,6 @@ def is_extrapolated(fitted: Fitted, fit: LifeFit, ages: Floats) -> Bools:
     if fit.law == "exponential" or not len(known):
         return ages > FAR * fitted.sample.oldest
     with quietly():
-        youngest = known.entry_age.min()
+        youngest = np.asarray(known.entry_age.min())
         unseen = youngest > 0 and law_of(fit).cumulative_hazard(youngest) > 0.05
     return np.asarray((ages > FAR * known.age.max()) | unseen)

@@ -135,5 +135,6 @@ def dose_map(frame: Frame, weights: Floats, run_in: Floats, blur: Floats) -> Map
     log_rate += np.log1p(np.expm1(np.maximum(growth, 0)) * wear) + np.minimum(growth, 0) * wear
     fading = np.logaddexp(0, 4 * (1 - wear / (0.5 * frame.middle_wear * run_in)))
     log_rate += np.log1p(np.expm1(extra) * fading / np.logaddexp(0, 4))
-    grid, fixed = frame.origin + _LEVELS, (frame.origin, frame.origin + frame.middle_wear)
+    grid: Floats = np.add(frame.origin, _LEVELS)
+    fixed = frame.origin, frame.origin + frame.middle_wear
     return Bent(grid, lambda x: (x - grid[0]) / _LEVEL_STEP, -log_rate, fixed)
