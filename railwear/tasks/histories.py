@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from railwear.analysis.histories.assemble import Histories, build_histories
-from railwear.analysis.histories.batches import Batch, class_batches
+from railwear.analysis.histories.batches import Batch, class_batches, is_divisible
 from railwear.analysis.histories.tables import Fleet, Records
 from railwear.analysis.results import to_tables
 from railwear.config.components import Component
@@ -50,11 +50,11 @@ def _reuse(run: Run, bundle: str) -> bool:
 
 
 def _batches(run: Run, name: str, fleet: Fleet) -> Sequence[Batch | None]:
-    """None stands for all records. How lives and bare events count is decided on them all."""
+    """None stands for all records."""
+    component = run.settings.components[name]
     owners = records.count_owners(run.store, name, run.as_of)
-    is_divisible = run.settings.components[name].parameters and "lives" not in set(owners["feed"])
-    if is_divisible and owners["n"].sum() > BATCH_RECORDS:
-        batches = class_batches(owners, fleet, BATCH_RECORDS)
+    if is_divisible(owners, component) and owners["n"].sum() > BATCH_RECORDS:
+        batches = class_batches(owners, fleet, component, BATCH_RECORDS)
         return batches if len(batches) > 1 else [None]
     return [None]
 
@@ -62,7 +62,10 @@ def _batches(run: Run, name: str, fleet: Fleet) -> Sequence[Batch | None]:
 def _build(run: Run, name: str, fleet: Fleet, batch: Batch | None) -> Results:
     component = run.settings.components[name]
     only = (batch.vehicles, batch.classes) if batch else None
-    own = Records(*records.load_component(run.store, name, run.as_of, only))
+    own = Records(
+        *records.load_component(run.store, name, run.as_of, only),
+        is_ever_restored=bool(batch and batch.is_ever_restored),
+    )
     histories = build_histories(
         name, component, own, batch.of(fleet) if batch else fleet, run.as_of
     )

@@ -59,11 +59,19 @@ def load_fleet(store: Store, as_of: dt.date) -> Frames:
 
 
 def count_owners(store: Store, name: str, as_of: dt.date) -> pd.DataFrame:
-    """How many records (`n`) a component has of each feed, vehicle, stated class and serial."""
+    """How many records (`n`) a component has of each feed, vehicle, stated class and serial.
+
+    `has_restoring` marks those that tell of one, and `has_own_usage` readings with a dated age, or
+    with a meter and no vehicle.
+    """
     prepare(store)
     query = f"""
-        SELECT feed, vehicle, vehicle_class, part, count(*) AS n FROM current_records
-        WHERE component = $number AND {_UP_TO} GROUP BY ALL"""
+        SELECT feed, vehicle, vehicle_class, part, count(*) AS n,
+            bool_or((event = 'restored' OR stage = 'after') IS TRUE) AS has_restoring,
+            bool_or(feed = 'inspections' AND date IS NOT NULL AND (
+                age IS NOT NULL OR vehicle IS NULL AND coalesce(odometer, hours) IS NOT NULL
+            )) AS has_own_usage
+        FROM current_records WHERE component = $number AND {_UP_TO} GROUP BY ALL"""
     (owners,) = decoded(store, [_table(store, query, number=_number(store, name), as_of=as_of)])
     return owners
 

@@ -11,7 +11,7 @@ from railwear.analysis.histories import lives as life
 from railwear.analysis.histories.arrays import codes, labels, stack, tidied
 from railwear.analysis.histories.dated import dated_histories
 from railwear.analysis.histories.fleet import describe_vehicles
-from railwear.analysis.histories.slots import locate
+from railwear.analysis.histories.slots import Located, locate
 from railwear.analysis.histories.stated import stated_histories
 from railwear.analysis.histories.tables import (
     LIFE_COLUMNS,
@@ -47,8 +47,8 @@ def build_histories(
     is_stated = _stands_on_stated_ages(records, fleet, component)
     dated = inspections[~is_stated].reset_index(drop=True) if is_stated.any() else inspections
     located = locate(dated, events, fleet, vehicles, component)
-    draft, lives, doubts = dated_histories(dated, located, component)
-    all_lives, warnings = [lives], [doubts, _unlisted_positions(located.slots, component)]
+    draft, lives, doubts = dated_histories(dated, located, component, _is_ever_restored(records))
+    all_lives, warnings = [lives], [doubts, _unlisted_positions(located, component)]
     if is_stated.any():
         rows = inspections[is_stated].reset_index(drop=True)
         draft, only_stated = _combine(draft, stated_histories(rows, located.carriers, component))
@@ -66,6 +66,12 @@ def build_histories(
         usage=_tidy(_in_use(draft).assign(component=name), USAGE_COLUMNS),
         warnings=notes.assign(message=f"{name}: " + notes["message"].astype("str")),
     )
+
+
+def _is_ever_restored(records: Records) -> bool:
+    is_logged = (records.events["event"] == "restored").any()
+    is_implied = (records.inspections["stage"] == "after").any()
+    return bool(records.is_ever_restored or is_logged or is_implied)
 
 
 def _without_meters(records: Records, fleet: Fleet) -> tuple[Records, Fleet]:
@@ -147,14 +153,22 @@ def _retire(draft: Draft, failed: pd.Series) -> Draft:
     return replace(draft, parts=parts)
 
 
-def _unlisted_positions(slots: pd.DataFrame, component: Component) -> pd.DataFrame:
+def _unlisted_positions(located: Located, component: Component) -> pd.DataFrame:
     listed = {position.casefold() for position in component.positions}
-    others = [p for p in labels(slots["position"]) if listed and p.casefold() not in listed]
-    message = (
-        f"the records name positions that the settings do not list: {', '.join(others[:10])}. "
-        "They count as further parts. Correct the records, or add them to `positions`."
+    positions = located.slots["position"]
+    others = [p for p in labels(positions) if listed and p.casefold() not in listed]
+    slots = located.slots[positions.isin(others)]
+    classes = located.carriers.table["vehicle_class"].to_numpy()[slots["carrier"]]
+    found = {name: labels(own) for name, own in slots["position"].groupby(classes)}
+    messages = [
+        f"the records of class {name} name positions that the settings do not list: "
+        f"{', '.join(own[:10])}. They count as further parts. Correct the records, or add them to "
+        "`positions`."
+        for name, own in found.items()
+    ]
+    return pd.DataFrame(
+        {"kind": "unlisted_position", "vehicle_class": list(found), "message": messages}
     )
-    return pd.DataFrame({"kind": "unlisted_position", "message": [message] if others else []})
 
 
 def _split(name: str, component: Component, draft: Draft) -> Iterator[Group]:

@@ -29,7 +29,7 @@ _SERIAL_FAULTS = {
 
 
 def dated_histories(
-    inspections: pd.DataFrame, located: Located, component: Component
+    inspections: pd.DataFrame, located: Located, component: Component, is_ever_restored: bool
 ) -> tuple[Draft, pd.DataFrame, pd.DataFrame]:
     """The histories, the lives that they hold, and warnings."""
     carriers = located.carriers
@@ -48,7 +48,7 @@ def dated_histories(
     draft = Draft(
         readings=_readings(inspections, readings, stays, restorings),
         parts=parts.drop(columns="new_at"),
-        cycles=_cycles(stays, parts, restorings),
+        cycles=_cycles(stays, parts, restorings, is_ever_restored),
         usage=_usage(located),
     )
     faults = carriers.warnings[carriers.warnings["carrier"].isin(stays["carrier"])]
@@ -92,11 +92,13 @@ def _parts(stays: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     return parts
 
 
-def _cycles(stays: pd.DataFrame, parts: pd.DataFrame, restorings: pd.DataFrame) -> pd.DataFrame:
+def _cycles(
+    stays: pd.DataFrame, parts: pd.DataFrame, restorings: pd.DataFrame, is_ever_restored: bool
+) -> pd.DataFrame:
     first = stays[stays["is_new"]].set_index("part_id").reindex(parts.index)
     # A part that was fitted used may have been restored before, unless none ever is.
     is_fresh = first["day"].notna() & (parts["new_at"] >= 0)
-    start = parts["new_at"] if restorings.empty else pd.Series(0.0, parts.index).where(is_fresh)
+    start = pd.Series(0.0, parts.index).where(is_fresh) if is_ever_restored else parts["new_at"]
     openings = pd.DataFrame(
         {
             "part_id": parts["part_id"],

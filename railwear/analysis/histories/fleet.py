@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from railwear.analysis.histories.arrays import as_dates, codes, day_numbers, labels, stack
-from railwear.analysis.histories.meters import Meters, correct_meters
+from railwear.analysis.histories.meters import Meters, correct_meters, median_gain
 from railwear.analysis.histories.tables import ALL, Fleet
 from railwear.config.components import Component
 from railwear.schemas.feeds import has_meter
@@ -75,18 +75,13 @@ def find_carriers(
     `own` has carrier, day, meter, file and line.
     """
     table = vehicles.reset_index(drop=True)
-    feeds = fleet.meters.assign(
-        carrier=codes(fleet.meters["vehicle"], vehicles.index),
-        day=day_numbers(fleet.meters["date"]),
-        meter=fleet.meters[component.meter] if component.meter != "date" else 0.0,
-    )
-    feeds = feeds.loc[(feeds["carrier"] >= 0) & feeds["meter"].notna(), list(own.columns)]
+    feeds = _meter_points(fleet, vehicles.index, component)[list(own.columns)]
     points = stack([feeds.dropna(subset="day"), own]).astype({"day": "int64", "meter": "float64"})
     if component.meter == "date":
         meters, faults = _calendar(table, feeds, own), points.iloc[:0].assign(fault="", usage=0.0)
     else:
         least = _LEAST_DAILY_LIMIT.get(component.unit, 0.0)
-        meters, faults = correct_meters(points, least, component.max_daily_usage)
+        meters, faults = correct_meters(points, least, component.max_daily_usage, fleet.usual_gain)
     if not has_meter(component.unit):
         faults = faults.iloc[:0]
     span = meters.days.groupby("carrier").agg(
@@ -97,6 +92,23 @@ def find_carriers(
     )
     table = table.drop(columns=["has_start", "first_day", "last_day"]).join(span.astype("float64"))
     return Carriers(table, meters, _report(faults, table, component))
+
+
+def usual_gain(fleet: Fleet, component: Component) -> float | None:
+    """What the component's meter usually gains in a day, over all vehicles."""
+    if component.meter == "date" or not has_meter(component.unit):
+        return None
+    points = _meter_points(fleet, labels(fleet.meters["vehicle"]), component)
+    return median_gain(points[["carrier", "day", "meter"]].dropna().astype({"day": "int64"}))
+
+
+def _meter_points(fleet: Fleet, vehicles: pd.Index, component: Component) -> pd.DataFrame:
+    points = fleet.meters.assign(
+        carrier=codes(fleet.meters["vehicle"], vehicles),
+        day=day_numbers(fleet.meters["date"]),
+        meter=fleet.meters[component.meter] if component.meter != "date" else 0.0,
+    )
+    return points[(points["carrier"] >= 0) & points["meter"].notna()]
 
 
 def _calendar(table: pd.DataFrame, feeds: pd.DataFrame, own: pd.DataFrame) -> Meters:

@@ -57,19 +57,21 @@ def _key(carrier: Ints, day: Ints) -> Ints:
 
 
 def correct_meters(
-    points: pd.DataFrame, least_limit: float, limit: float | None
+    points: pd.DataFrame, least_limit: float, limit: float | None, fleet_gain: float | None = None
 ) -> tuple[Meters, pd.DataFrame]:
     """Correct `points` (carrier, day, meter, and any other columns); also return the faulty ones.
 
     A point whose meter is NaN asks for the usage of its day. The faulty points gain `fault`
     (`slip`, `break` or `blank`) and `usage`. `limit` is the most that a meter gains in a day; by
-    default it follows from the usual gain, and is at least `least_limit`.
+    default it follows from the usual gain, and is at least `least_limit`. `fleet_gain` is the
+    usual gain of the whole fleet, where `points` are only some of its records.
     """
     points = points.take(order_by(points["carrier"], points["day"], points["meter"]))
     is_first = changes(points["carrier"], points["day"])
     is_new = changes(points["carrier"], points["day"], points["meter"]) & points["meter"].notna()
     points = points[is_first | is_new].reset_index(drop=True)
     usual, fleet_usual = _usual_gain(points[points["meter"].notna()])
+    fleet_usual = fleet_usual if fleet_gain is None else fleet_gain
     points["usual"] = points["carrier"].map(usual).fillna(fleet_usual)
     typical = np.maximum(points["usual"], fleet_usual).replace(0, np.inf)
     points["limit"] = limit or np.maximum(_JUMP_FACTOR * typical, least_limit)
@@ -88,6 +90,11 @@ def correct_meters(
         low=("usage", "min"), high=("usage", "max"), shift=("shift", "first")
     )
     return Meters(days.fillna({"shift": 0.0})), points.assign(fault=fault)[fault != ""]
+
+
+def median_gain(points: pd.DataFrame) -> float:
+    """The median daily gain over all carriers' `points`, which have no blanks."""
+    return _usual_gain(points.take(order_by(points["carrier"], points["day"], points["meter"])))[1]
 
 
 def _usual_gain(points: pd.DataFrame) -> tuple[pd.Series, float]:

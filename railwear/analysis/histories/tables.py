@@ -27,6 +27,9 @@ class Fleet:
     """Each distinct (vehicle, component, vehicle_class, depot) of inspections and events, with
     its first_date and last_date."""
 
+    usual_gain: float | None = None
+    """Where these are only some of the vehicles: the median daily gain of all their meters."""
+
 
 @dataclass(frozen=True)
 class Records:
@@ -35,6 +38,9 @@ class Records:
     inspections: pd.DataFrame
     events: pd.DataFrame
     lives: pd.DataFrame
+
+    is_ever_restored: bool = False
+    """Where these are only some of the records: whether any of them all tells of a restoring."""
 
 
 @dataclass(frozen=True)
