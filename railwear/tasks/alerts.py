@@ -51,7 +51,7 @@ def _findings(run: Run, standing: pd.DataFrame) -> pd.DataFrame:
         fleet = FleetViews(run.read("wear_resource"), run.read("indicators"), run.read("studies"))
         found.append(find_on_fleets(fleet, settings))
     if any(each.max_difference.model_fields_set for each in parameters):
-        found.append(find_differences(run.read("differences"), standing))
+        found.append(find_differences(run.read("differences"), settings, standing))
     if idle := idle_rules(settings.alerts, parts):
         run.add(idle)
     return as_findings(*found)

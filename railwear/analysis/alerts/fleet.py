@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railwear.analysis.alerts import wording
+from railwear.analysis.alerts.parts import parameter_table
 from railwear.analysis.alerts.tables import Level, Verdict, as_findings, in_scope, labelled, topic
 from railwear.analysis.histories.tables import ALL
 from railwear.config.alerts import DIFFERENCE, AlertRule
@@ -79,11 +80,15 @@ def _judge(rule: AlertRule, rows: pd.DataFrame, figure: str, *, is_rate: bool) -
     return wording.worded(rows, wording.fleet_figure)
 
 
-def find_differences(differences: pd.DataFrame, standing: pd.DataFrame) -> pd.DataFrame:
+def find_differences(
+    differences: pd.DataFrame, settings: Settings, standing: pd.DataFrame
+) -> pd.DataFrame:
     if differences.empty:
         return as_findings()
     alerted = standing.loc[standing["rule"] == DIFFERENCE, "vehicle"]
     rows = differences[differences["is_over_limit"] | differences["vehicle"].isin(alerted)]
+    key = ["component", "parameter"]
+    rows = rows.merge(parameter_table(settings)[[*key, "value_unit"]], on=key)
     place = rows["scope"].astype("str") + " " + rows["number"].astype("Int64").astype("str")
     rows = rows.assign(position=place.where(rows["scope"] != "vehicle"), value=rows["difference"])
     is_near = _MARGIN * rows["value"] > rows["limit_value"]

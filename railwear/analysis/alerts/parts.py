@@ -142,7 +142,7 @@ def _watched(
         named = alerted[[*keys, "parameter"]].dropna(subset=keys[1])
         wanted.append(named.merge(running[[*PART_KEY, *keys[1:]]], on=keys)[_OF_PARAMETER])
     rows = pd.concat(wanted).drop_duplicates().merge(running, on=PART_KEY)
-    rows = rows.merge(_parameters(settings), on=["component", "parameter"])
+    rows = rows.merge(parameter_table(settings), on=["component", "parameter"])
     for view, keys in (
         (views.latest_readings.rename(columns={"date": "read_on"}), _OF_PARAMETER),
         (views.forecasts.drop(columns="depot"), _OF_PARAMETER),
@@ -163,7 +163,7 @@ def _watched(
     )
 
 
-def _parameters(settings: Settings) -> pd.DataFrame:
+def parameter_table(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(
         [
             (name, key, each.new, each.limit, each.unit, each.restored)

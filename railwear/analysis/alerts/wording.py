@@ -95,12 +95,14 @@ def _outlook(row: Any) -> str:
 def difference(row: Any) -> str:
     place = f"{row.vehicle} {row.position}" if _is_given(row.position) else row.vehicle
     when = f" on {_day(row.date)}" if _is_given(row.date) else ""
+    unit = f" {row.value_unit}" if row.value_unit else ""
     note = "" if row.is_over_limit else " An earlier difference was past the limit."
     if row.is_doubtful:
         note += " One of the readings looks like a slip: measure again."
     return (
         f"{row.component} {place}{_aside(row, [])}: {row.parameter} differs by {row.value:g}"
-        f"{when}, limit {row.limit_value:g} ({row.largest:g} at {row.largest_position}, "
+        f"{unit}{when}, limit {row.limit_value:g}{unit} "
+        f"({row.largest:g} at {row.largest_position}, "
         f"{row.smallest:g} at {row.smallest_position}).{note}"
     )
 

@@ -56,7 +56,7 @@ def turned(tmp_path_factory):
     """
     depot = DepotFolder(
         tmp_path_factory.mktemp("turned"),
-        WHEEL + "max_difference = { axle = 2, bogie = 10, vehicle = 40 }",
+        WHEEL + 'unit = "mm"\nmax_difference = { axle = 2, bogie = 10, vehicle = 40 }',
     )
     noise, rows = np.random.default_rng(0), []
     visits = [(km, km // 200_000, "") for km in range(0, 500_001, 25_000) if km % 200_000]
@@ -103,6 +103,8 @@ def test_differences_within_each_axle_bogie_and_vehicle_raise_alerts(turned):
         *(("bogie", 1, 3, False), ("bogie", 2, 20, True), ("vehicle", None, 37, False)),
     ]
     assert [message for (message,) in turned.rows("SELECT message FROM alerts")] == [
-        "wheel C bogie 2: diameter differs by 20 on 2022-09-27, limit 10 (877 at 3R, 857 at 4L).",
-        "wheel C axle 1: diameter differs by 3 on 2022-09-27, limit 2 (894 at 1L, 891 at 1R).",
+        "wheel C bogie 2: diameter differs by 20 mm on 2022-09-27, limit 10 mm "
+        "(877 at 3R, 857 at 4L).",
+        "wheel C axle 1: diameter differs by 3 mm on 2022-09-27, limit 2 mm "
+        "(894 at 1L, 891 at 1R).",
     ]
