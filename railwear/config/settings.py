@@ -42,7 +42,8 @@ class Settings(AlertSettings, OperationSettings):
                 if member not in members:
                     raise ValueError(
                         f"systems.{name}.series: '{member}' is no component or study; "
-                        f"{nearest(member, members)}"
+                        f"{nearest(member, members)}. If the name is right, add a "
+                        f"[components.{member}] table with its `unit`"
                     )
             units = {m: self.components[m].unit for m in system.series if m in self.components}
             if len(set(units.values())) > 1:

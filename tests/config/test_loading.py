@@ -20,6 +20,7 @@ from railwear.config.loading import load_settings
         (WHEEL.replace("limit = 25.0", ""), ["flange_thickness.limit", "required"]),
         (WHEEL + "[components.Wheel]", ["'wheel' and 'Wheel'"]),
         (WHEEL + '[systems.s]\nseries = ["whel"]', ["'whel'", "'wheel'"]),
+        (WHEEL + '[systems.s]\nseries = ["generator"]', ["add a [components.generator] table"]),
         (
             WHEEL + '[components.fan]\nunit = "hours"\n[systems.s]\nseries = ["wheel", "fan"]',
             ["wheel in km, fan in hours"],
