@@ -75,7 +75,10 @@ def _count(what: str, unknown: Cells, log: Log) -> None:
         unknown = unknown.used()
         pairs = sorted(zip(-unknown.counts(), unknown.texts.to_pylist(), strict=True))
         named = (f"{quoted(text)} ({counted(int(-count), 'row')})" for count, text in pairs)
-        log.note(f"unknown_{what}", f"not loaded, as no {what} of the settings: {some(named)}")
+        log.note(
+            f"unknown_{what}",
+            f"rows whose {what} is not in the settings were rejected: {some(named)}",
+        )
 
 
 def read_words(name: str, cells: Cells, words: tuple[str, ...], rejections: Rejections) -> Cells:

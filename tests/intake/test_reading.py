@@ -40,7 +40,7 @@ def test_an_impossible_value_costs_only_its_own_cell():
 
 def test_an_unknown_quantity_is_counted_and_named():
     reading = sample("export.csv")
-    assert "'Innenmaß' (1 row)" in notes(reading, "unknown_parameter")
+    assert "were rejected: 'Innenmaß' (1 row)" in notes(reading, "unknown_parameter")
     assert reading.rejected.line.tolist() == [8]
 
 
