@@ -99,7 +99,7 @@ def settings_page():
                 [0, "Published. Rejected rows are normal."],
                 [1, "Failed; the last warehouse stands."],
                 [2, "Wrong arguments or settings."],
-                [3, "Published, but a file was refused or an alert is undelivered."],
+                [3, "Published, but a file was refused, or an alert or the report failed."],
             ],
         ),
         "`sql --format csv` puts an apostrophe before text that a spreadsheet would take for a "
