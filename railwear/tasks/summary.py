@@ -54,6 +54,8 @@ def _records(run: Run) -> list[str]:
 
 def _over_limit(run: Run) -> list[str]:
     latest = run.read("latest_readings")
+    if latest.empty:
+        return ["No part in service has a reading to check against its limit."]
     over = latest[latest["is_over_limit"]]
     if over.empty:
         return ["Nothing is over its limit."]

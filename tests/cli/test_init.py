@@ -9,7 +9,7 @@ def test_a_new_depot_runs_as_it_is_and_init_overwrites_nothing(tmp_path):
     root = tmp_path / "new [depot]'s"
     assert railwear("init", root).code == 0
     depot = DepotFolder(root, settings=None)
-    depot.run()
+    assert "No part in service has a reading to check" in depot.run().output
     assert depot.rows("SELECT status, count(*) FROM files GROUP BY 1") == [("loaded", 5)]
     assert depot.rows("SELECT message FROM warnings") == []
 
