@@ -77,13 +77,14 @@ def read_both_ways(texts: pa.Array, units: str = "") -> dict[str, Floats]:
     plain = whole | matches(texts, r"^-?\d+\.(\d\d?|\d{4,})$")
     readings["."][plain] = np.asarray(texts.filter(plain).cast(pa.float64()))
     rest = np.flatnonzero(~plain & (np.asarray(pc.binary_length(texts)) > 0))
-    tidied = _tidy(texts.take(rest), units) if len(rest) else texts[:0]
-    for mark, grammar in _GRAMMARS.items() if len(rest) else ():
-        valid = matches(tidied, grammar)
-        bare = pc.replace_substring_regex(tidied.filter(valid), rf"^\+|[ {_OTHER[mark]}]", "")
-        readings[mark][rest[valid]] = np.asarray(
-            pc.replace_substring(bare, mark, ".").cast(pa.float64())
-        )
+    if len(rest):
+        tidied = _tidy(texts.take(rest), units)
+        for mark, grammar in _GRAMMARS.items():
+            valid = matches(tidied, grammar)
+            bare = pc.replace_substring_regex(tidied.filter(valid), rf"^\+|[ {_OTHER[mark]}]", "")
+            readings[mark][rest[valid]] = np.asarray(
+                pc.replace_substring(bare, mark, ".").cast(pa.float64())
+            )
     readings[","] = np.where(whole | stored, readings["."], readings[","])
     return {mark: np.where(np.isfinite(r), r + 0.0, np.nan) for mark, r in readings.items()}
 

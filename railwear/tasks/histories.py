@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from railwear.analysis.histories.assemble import Histories, build_histories
-from railwear.analysis.histories.batches import Batch, class_batches, is_divisible
+from railwear.analysis.histories.batches import Batch, class_batches
 from railwear.analysis.histories.tables import Fleet, Records
 from railwear.analysis.results import to_tables
 from railwear.config.components import Component
@@ -53,10 +53,7 @@ def _batches(run: Run, name: str, fleet: Fleet) -> Sequence[Batch | None]:
     """None stands for all records."""
     component = run.settings.components[name]
     owners = records.count_owners(run.store, name, run.as_of)
-    if is_divisible(owners, component) and owners["n"].sum() > BATCH_RECORDS:
-        batches = class_batches(owners, fleet, component, BATCH_RECORDS)
-        return batches if len(batches) > 1 else [None]
-    return [None]
+    return class_batches(owners, fleet, component, BATCH_RECORDS) or [None]
 
 
 def _build(run: Run, name: str, fleet: Fleet, batch: Batch | None) -> Results:

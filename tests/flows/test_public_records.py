@@ -1,7 +1,5 @@
 """The public records, through Prefect. Expected values: the README of the public data."""
 
-import shutil
-
 import pytest
 from support.depot import DepotFolder
 from support.processes import command
@@ -9,15 +7,11 @@ from support.processes import command
 
 def test_the_public_depot_runs_with_nothing_rejected(shared_data, tmp_path):
     root = tmp_path / "depot"
-    for source in (path for path in (shared_data / "depot").rglob("*") if path.is_file()):
-        target = root / source.relative_to(shared_data / "depot")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, target)
+    depot = DepotFolder.copy_of(shared_data / "depot", root)
     with command(tmp_path / "run.log", "run", root) as run:
         assert run.finish() == 0, run.output
     assert "fault in railwear" not in run.output
 
-    depot = DepotFolder(root, settings=None)
     rows = sum(len(path.read_text().splitlines()) - 1 for path in root.glob("inbox/*/*.csv"))
     assert depot.rows("SELECT sum(rows_accepted), sum(rows_rejected) FROM files") == [(rows, 0)]
     (rate,) = depot.rows(

@@ -65,9 +65,6 @@ def hostile_depot(tmp_path_factory):
 @pytest.fixture(scope="package")
 def public_depot(shared_data, tmp_path_factory):
     """Real records with no vehicles and no dates."""
-    folder = tmp_path_factory.mktemp("public") / "depot"
-    shutil.copytree(shared_data / "depot", folder, copy_function=shutil.copyfile)
-    folder.chmod(0o755)
-    depot = DepotFolder(folder, settings=None)
+    depot = DepotFolder.copy_of(shared_data / "depot", tmp_path_factory.mktemp("public") / "depot")
     depot.run()
     return depot

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,6 +58,13 @@ class DepotFolder:
         (self.root / "inbox").mkdir(parents=True, exist_ok=True)
         if settings is not None:
             self.settings(settings)
+
+    @classmethod
+    def copy_of(cls, source, root):
+        """A copy that can be run, though `source` may be read-only."""
+        shutil.copytree(source, root, copy_function=shutil.copyfile)
+        root.chmod(0o755)
+        return cls(root, settings=None)
 
     def settings(self, text):
         (self.root / "railwear.toml").write_text(dedent(text), encoding="utf-8")

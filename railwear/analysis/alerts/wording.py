@@ -7,16 +7,13 @@ from typing import Any
 import pandas as pd
 
 from railwear.analysis.histories.tables import ALL
+from railwear.analysis.words import amount
 
 _MEASURE_AGAIN = "The reading does not fit the part's earlier ones: measure it again."
 
 
 def worded(rows: pd.DataFrame, sentence: Callable[[Any], str]) -> pd.DataFrame:
     return rows.assign(message=[sentence(row) for row in rows.itertuples(index=False)])
-
-
-def amount(figure: float) -> str:
-    return f"{figure:,.0f}" if abs(figure) >= 100 else f"{figure:.3g}"
 
 
 def _round_down(usage: float) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from railwear.analysis.forecast.unwatched import has_unwatched_past
 from railwear.analysis.histories.tables import ALL, Group
 from railwear.config.components import Parameter
-from railwear.models.arrays import Bools, Floats, Ints
+from railwear.models.arrays import Floats, Ints
 from railwear.models.wear.individual import (
     IndividualModel,
     TooFewReadingsError,
@@ -153,21 +153,16 @@ def _measured(readings: pd.DataFrame, rows: Ints) -> dict[str, np.ndarray]:
     return columns | {"reading": rows}
 
 
-def _is_inferred(group: Group, part: Ints, turning: Ints) -> Bools:
-    """Whether each of these cycles began with a renewal that nobody logged."""
-    first = np.searchsorted(group.cycles["part_id"].to_numpy(), part)
-    return np.asarray((group.cycles["origin"] == "inferred").to_numpy()[first + turning])
-
-
 def _present(group: Group, parameter: Parameter) -> dict[str, np.ndarray]:
     parts = group.parts[group.parts["in_service"].to_numpy(bool)]
     part, turning = (parts[name].to_numpy("int64") for name in ("part_id", "turning"))
+    is_inferred = (group.cycles["origin"] == "inferred").to_numpy()[group.cycle_rows(part, turning)]
     return {
         "part": part,
         "turning": turning,
         "usage": np.nan_to_num(parts["usage"].to_numpy("float64")),
         "age": parts["age_since_restored" if parameter.restored else "age"].to_numpy("float64"),
-        "is_age_rough": _is_inferred(group, part, turning) & parameter.restored,
+        "is_age_rough": is_inferred & parameter.restored,
         "value": np.full(len(parts), np.nan),
         "date": np.full(len(parts), np.datetime64("NaT", "us")),
         "reading": np.full(len(parts), -1),

@@ -32,7 +32,7 @@ class Batch:
         return Fleet(vehicles, meters, mentions, self.usual_gain)
 
 
-def is_divisible(owners: pd.DataFrame, component: Component) -> bool:
+def _is_divisible(owners: pd.DataFrame, component: Component) -> bool:
     """False where the reading of one class's records depends on working out all the others.
 
     That holds for lives and bare events, for dated ages (whether any part's ever falls), and for
@@ -47,8 +47,11 @@ def class_batches(
 ) -> list[Batch]:
     """Batches that hold every class once, and `most` records each unless a class has more.
 
-    `owners` counts the component's records (`n`) by vehicle, vehicle_class and part.
+    `owners` counts the component's records (`n`) by vehicle, vehicle_class and part. There are no
+    batches where the records need not or cannot be divided.
     """
+    if owners["n"].sum() <= most or not _is_divisible(owners, component):
+        return []
     of_vehicle = classify_vehicles(fleet)["vehicle_class"]
     stated = owners["vehicle_class"].astype("str")
     home = owners["vehicle"].astype("str").map(of_vehicle).astype("str").fillna(stated).fillna(ALL)
@@ -58,6 +61,8 @@ def class_batches(
     others = [codes(stated, names), np.where(serials == NONE, NONE, len(names) + serials)]
     family = _families(len(names), np.tile(homes, 2), np.concatenate(others))
     batch = _pack(np.bincount(family[homes], owners["n"], family.max() + 1), most)[family]
+    if not batch.any():
+        return []
     learnt = usual_gain(fleet, component), bool(owners["has_restoring"].any())
     return [
         Batch(list(classes), list(of_vehicle.index[of_vehicle.isin(classes)]), *learnt)

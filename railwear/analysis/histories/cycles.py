@@ -30,8 +30,7 @@ def finish_group(draft: Group) -> tuple[Group, Results]:
 
 def _cycle_rows(group: Group) -> Ints:
     """The row of `cycles` that each reading belongs to."""
-    first = np.flatnonzero(changes(group.cycles["part_id"]))
-    return np.asarray(first[group.readings["part_id"]] + group.readings["turning"].to_numpy())
+    return group.cycle_rows(group.readings["part_id"], group.readings["turning"])
 
 
 def _add_renewals(group: Group, renewals: pd.DataFrame) -> Group:

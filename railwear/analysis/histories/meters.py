@@ -66,7 +66,7 @@ def correct_meters(
     default it follows from the usual gain, and is at least `least_limit`. `fleet_gain` is the
     usual gain of the whole fleet, where `points` are only some of its records.
     """
-    points = points.take(order_by(points["carrier"], points["day"], points["meter"]))
+    points = _in_order(points)
     is_first = changes(points["carrier"], points["day"])
     is_new = changes(points["carrier"], points["day"], points["meter"]) & points["meter"].notna()
     points = points[is_first | is_new].reset_index(drop=True)
@@ -94,7 +94,11 @@ def correct_meters(
 
 def median_gain(points: pd.DataFrame) -> float:
     """The median daily gain over all carriers' `points`, which have no blanks."""
-    return _usual_gain(points.take(order_by(points["carrier"], points["day"], points["meter"])))[1]
+    return _usual_gain(_in_order(points))[1]
+
+
+def _in_order(points: pd.DataFrame) -> pd.DataFrame:
+    return points.take(order_by(points["carrier"], points["day"], points["meter"]))
 
 
 def _usual_gain(points: pd.DataFrame) -> tuple[pd.Series, float]:

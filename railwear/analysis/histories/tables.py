@@ -5,9 +5,13 @@ Text columns may be categorical: group with `observed=True`, and expect unused c
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from railwear.analysis.histories.arrays import changes
 from railwear.config.components import Component
+from railwear.models.arrays import Ints
 
 ALL = "all"
 """The vehicle class, or the depot, where none is known."""
@@ -80,6 +84,11 @@ class Group:
     was already used when it first appears), start_date, end_usage, ending (restored, failed,
     removed, open).
     """
+
+    def cycle_rows(self, part_id: ArrayLike, turning: ArrayLike) -> Ints:
+        """The row of `cycles` for each of these parts' turnings."""
+        first = np.flatnonzero(changes(self.cycles["part_id"]))
+        return np.asarray(first[np.asarray(part_id)] + np.asarray(turning))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What parts in service can expect, from the published fits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,18 +18,18 @@ _UNKNOWN_AGE = "its age is unknown, so the constant failure rate is used"
 _Fit = dict[str, Any]
 
 
-def failure_chances(life_fits: pd.DataFrame, parts: pd.DataFrame, further: Floats) -> Floats:
-    """Each part's chance of a first failure by each further usage.
+def expected_failures(life_fits: pd.DataFrame, parts: pd.DataFrame, further: Floats) -> Floats:
+    """Each part's failures by each further usage, with those of its replacements, as spares need.
 
     `parts` are rows of the lives table and `further` has a row for each. The result is for one
     part, whatever its `count`, and NaN where there is no law.
     """
-    return _by_law(life_fits, parts, further, lambda _, *given: chance_within(*given))
-
-
-def expected_failures(life_fits: pd.DataFrame, parts: pd.DataFrame, further: Floats) -> Floats:
-    """As `failure_chances`, but counting later failures in the same place too, as spares must."""
-    return _by_law(life_fits, parts, further, _expected)
+    further = np.asarray(further, dtype=float)
+    result, ages = np.full(further.shape, np.nan), parts["age"].to_numpy(dtype=float)
+    with quietly():
+        for fit, at in _laws_of(life_fits, parts):
+            result[at] = _expected(fit, law_from(fit["law"], fit), ages[at, None], further[at])
+    return np.where(np.isfinite(result), result, np.nan)
 
 
 def _expected(fit: _Fit, law: Law, age: Floats, further: Floats) -> Floats:
@@ -38,20 +38,6 @@ def _expected(fit: _Fit, law: Law, age: Floats, further: Floats) -> Floats:
     if fit["repairs"] > fit["failures"] / 2:
         return law.cumulative_hazard(age + further) - law.cumulative_hazard(age)
     return expected_renewals(law, age, further)
-
-
-def _by_law(
-    life_fits: pd.DataFrame,
-    parts: pd.DataFrame,
-    further: Floats,
-    figure: Callable[[_Fit, Law, Floats, Floats], Floats],
-) -> Floats:
-    further = np.asarray(further, dtype=float)
-    result, ages = np.full(further.shape, np.nan), parts["age"].to_numpy(dtype=float)
-    with quietly():
-        for fit, at in _laws_of(life_fits, parts):
-            result[at] = figure(fit, law_from(fit["law"], fit), ages[at, None], further[at])
-    return np.where(np.isfinite(result), result, np.nan)
 
 
 def _laws_of(life_fits: pd.DataFrame, parts: pd.DataFrame) -> Iterator[tuple[_Fit, Ints]]:

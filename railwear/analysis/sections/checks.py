@@ -3,6 +3,7 @@
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.sections.inputs import Selection
 from railwear.analysis.sections.rows import Rows
+from railwear.analysis.words import amount
 from railwear.config.components import Parameter
 from railwear.models.wear import SectionFit
 from railwear.models.wear.sections.resources import normality_caution
@@ -63,11 +64,11 @@ def _thinning(fit: SectionFit, parameter: Parameter, unit: str) -> Row:
     thinned = [section for section in fit.sections if section.status == THINNED]
     if fit.removal_wear is None or not thinned:
         return _row("thinning", "passed", "No section is seen to have lost its worn parts.")
-    level, age = parameter.new + parameter.direction * fit.removal_wear, thinned[0].age
+    level = parameter.new + parameter.direction * fit.removal_wear
+    worn = f"{level:.3g} {parameter.unit}".strip()
     message = (
-        f"Parts leave the sample at about {f'{level:.3g} {parameter.unit}'.strip()}, so sections "
-        f"from {age:{',.0f' if age >= 100 else '.3g'}} {unit} on hold only the slower wearers. "
-        f"The trends leave those {len(thinned)} out."
+        f"Parts leave the sample at about {worn}, so sections from {amount(thinned[0].age)} "
+        f"{unit} on hold only the slower wearers. The trends leave those {len(thinned)} out."
     )
     return _row("thinning", "failed", message, level)
 
