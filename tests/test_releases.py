@@ -19,7 +19,8 @@ def test_no_name_is_gone_and_no_migration_has_changed(release):
 @each_release
 def test_its_depot_runs_on_with_records_history_and_alerts_whole(release, tmp_path):
     with tarfile.open(release / "depot.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4.
+        archive.extractall(tmp_path)
     depot = DepotFolder(tmp_path, settings=None)
     depot.run("--as-of", "2025-03-03")
     # Twelve wheels at four ages and one worn wheel, less the retracted line.
