@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import day_numbers
+from railwear.analysis.histories.arrays import NONE, day_numbers
 from railwear.analysis.lathe.fleet import metal_of
 from railwear.analysis.lathe.model import LatheModel
 from railwear.config.components import Component, Parameter
-from railwear.models.arrays import Bools, Floats
+from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.lathe.diameters import ceiling
 from railwear.models.lathe.orders import DECIMALS, Needs
 
@@ -93,27 +93,40 @@ class Outline:
     is_unread: Bools
 
 
+def rows_by_place(wheels: pd.DataFrame) -> Ints:
+    """By wheel, axle and vehicle: the row among these of `lathe_wheels`, or NONE."""
+    wheel = wheels.groupby(["axle_index", "vehicle_index"]).cumcount()
+    place = tuple(
+        each.to_numpy() for each in (wheel, wheels["axle_index"], wheels["vehicle_index"])
+    )
+    rows = np.full([each.max() + 1 for each in place], NONE)
+    rows[place] = np.arange(len(wheels))
+    return rows
+
+
 class _Wheels:
     """Some wheels' forecasts. Days count from the plan's first Monday."""
 
     def __init__(self, wheels: pd.DataFrame, forecasts: pd.DataFrame, monday: int) -> None:
         self.wheels, self.forecasts, self.monday = wheels, forecasts, monday
         self.pace = wheels["daily_usage"].to_numpy(float)
-        self.at = wheels["axle_index"].to_numpy(), wheels["vehicle_index"].to_numpy()
-        self.shape = self.at[0].max() + 1, self.at[1].max() + 1
+        self.rows = rows_by_place(wheels)
+        self.shape = self.rows.shape[1:]
+        self._found: dict[str, pd.DataFrame] = {}
 
     def of(self, name: str) -> pd.DataFrame:
-        rows = self.forecasts[self.forecasts["parameter"] == name]
-        return rows.set_index("part_id").reindex(self.wheels["part_id"])
+        if name not in self._found:
+            rows = self.forecasts[self.forecasts["parameter"] == name]
+            self._found[name] = rows.set_index("part_id").reindex(self.wheels["part_id"])
+        return self._found[name]
 
     def days(self, dates: pd.Series) -> Floats:
         return day_numbers(dates) - self.monday
 
     def least(self, values: Floats) -> Floats:
         """By axle and vehicle, after any leading axes: the least of its wheels' values."""
-        least = np.full((*self.shape, *values.shape[:-1]), np.nan)
-        np.fmin.at(least, self.at, values.T)
-        return np.moveaxis(least, (0, 1), (-2, -1))
+        padded = np.concatenate([values, np.full((*values.shape[:-1], 1), np.nan)], axis=-1)
+        return np.asarray(np.fmin.reduce(padded.take(self.rows, axis=-1), axis=-3))
 
 
 class _Course:

@@ -8,13 +8,14 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import as_dates
+from railwear.analysis.histories.arrays import as_dates, named
 from railwear.analysis.lathe.model import LatheModel
-from railwear.analysis.lathe.needs import DIFFERENCE, WEEKS, Outline, outline
+from railwear.analysis.lathe.needs import DIFFERENCE, WEEKS, Outline, outline, rows_by_place
 from railwear.analysis.lathe.practice import status_of
 from railwear.analysis.plan.carriers import carrier_rows
 from railwear.analysis.plan.turnings import FEW_CUTS, NO_CUT
 from railwear.config.components import Component
+from railwear.models.arrays import Bools, Ints
 from railwear.models.lathe.schedule import NO_WEEK, Schedule, schedule
 from railwear.schemas.tables.plan import Paces
 from railwear.schemas.views.lathe import LATHE_PLAN
@@ -24,6 +25,7 @@ ORDER_INPUTS = [
     *("limit_value", "halfway_p50", "remaining_p10", "remaining_p50", "due_p10", "due_p50"),
     *("value_p10", "value_p90"),
 ]
+_NAMES = ["component", "vehicle_class", "depot", "vehicle", "axle", "positions"]
 
 ALONG = "along"
 OVERDUE = "its cautious date has passed"
@@ -105,7 +107,7 @@ def _rows(
         parameter=model.profiles[0],
         value=parameter.direction * needs.level[week, axle, vehicle],
         target_value=np.where(is_replaced, parameter.new, parameter.direction * target),
-        status=[status_of(*compress(notes, row)) for row in np.array([*notes.values()]).T.tolist()],
+        status=_statuses(notes),
     )
     if model.diameters:
         lasting = outline.component.parameters[model.diameters[0]]
@@ -114,15 +116,21 @@ def _rows(
     return rows
 
 
-def _names(wheels: pd.DataFrame, axle: np.ndarray, vehicle: np.ndarray) -> pd.DataFrame:
+def _statuses(notes: dict[str, Bools]) -> pd.Categorical:
+    """Each row's status, from the notes that apply to it. Each combination is worded once."""
+    applies = np.array([*notes.values()]).T
+    numbers = applies @ (1 << np.arange(len(notes)))
+    _, firsts, kind = np.unique(numbers, return_index=True, return_inverse=True)
+    return named(kind, pd.Index([status_of(*compress(notes, row)) for row in applies[firsts]]))
+
+
+def _names(wheels: pd.DataFrame, axle: Ints, vehicle: Ints) -> pd.DataFrame:
     """What the depot calls these axles."""
-    keys, asked = ["axle_index", "vehicle_index"], pd.MultiIndex.from_arrays([axle, vehicle])
-    own = wheels[pd.MultiIndex.from_frame(wheels[keys]).isin(asked)]
-    own = own.assign(positions=own["position"].astype("str").fillna(own["part"].astype("str")))
-    own = own.sort_values("positions")
-    axles = own.groupby(keys)
-    names = axles[["component", "vehicle_class", "depot", "vehicle", "axle"]].first()
-    names["positions"] = axles["positions"].first()
-    is_pair = axles["positions"].count() > 1  # An axle has two wheels at most.
-    names.loc[is_pair, "positions"] += ", " + axles["positions"].last()[is_pair]
-    return names.reindex(asked).reset_index(drop=True)
+    labels = wheels["position"].astype("str").fillna(wheels["part"].astype("str"))
+    wheels = wheels.assign(positions=labels).sort_values("positions")
+    rows = rows_by_place(wheels)[:, axle, vehicle]
+    names = wheels[_NAMES].take(rows[0]).reset_index(drop=True)
+    for mate in rows[1:]:
+        other = pd.Series(wheels["positions"].array.take(mate, allow_fill=True))
+        names["positions"] += (", " + other).fillna("")
+    return names

@@ -48,7 +48,7 @@ def workload(
     rows = cells.sum(min_count=1).assign(left_out=cells["left_out"].max()).reset_index()
     rows = rows[(rows["counted"] > 0) | (rows["left_out"] > 0)]
     expected = rows[["expected_due", "expected_failures"]].sum(axis=1, min_count=1).to_numpy()
-    lower, upper = _bounds(expected, rows, confidence)
+    lower, upper = gamma_bounds(expected, rows["variance"].to_numpy(), confidence)
     reasons = {_NONE_COUNTED: rows["counted"] == 0, _SOME_LEFT_OUT: rows["left_out"] > 0}
     status = np.select(list(reasons.values()), list(reasons), "ok")
     return project(
@@ -103,9 +103,9 @@ def _failures(
     return months.assign(variance=months["expected_failures"] + months["sd"] ** 2)
 
 
-def _bounds(expected: Floats, rows: pd.DataFrame, confidence: float) -> tuple[Floats, Floats]:
-    """Points of a gamma law of the same mean and variance, rounded to whole parts."""
-    mean, variance = np.maximum(expected, 1e-9), np.maximum(rows["variance"].to_numpy(), 1e-12)
+def gamma_bounds(expected: Floats, variance: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Points of a gamma law of the same mean and variance, rounded to whole counts."""
+    mean, variance = np.maximum(expected, 1e-9), np.maximum(variance, 1e-12)
     shape = np.minimum(mean**2 / variance, 1e9)
     lower, upper = (
         np.round(gammaincinv(shape, (1 + side * confidence) / 2) * mean / shape) for side in (-1, 1)

@@ -8,6 +8,7 @@ terms and the types. This package serves the nightly run, and is not part of the
    `damage` fits a life law to each reason that is left, and `cut` learns the metal lost.
 2. `simulator` runs `lanes` of `axles` from visit to visit, on the wear of `paths`.
 3. `outcomes` counts the present practice's work and lives with it, and `policies` compares others.
+   `moments` gives a large depot's work from a few runs of each vehicle.
 4. `orders` gathers due axles into visits, and `schedule` puts them into weeks.
 
 `diameters` keeps a vehicle's differences with the least loss, for the simulator and the orders.

@@ -61,8 +61,20 @@ class Lanes:
 
     def errors(self, *key: int) -> Floats:
         """By lane: its future's normal score for one error. The scores are evenly spread."""
-        order = np.random.default_rng([self.seed, *key]).permutation(self.futures)
-        return np.asarray(ndtri((order + 0.5) / self.futures)[self.future])
+        return np.asarray(_scores(self.futures, self.seed, key)[self.future])
+
+
+def _scores(futures: int, seed: int, key: tuple[int, ...]) -> Floats:
+    order = np.random.default_rng([seed, *key]).permutation(futures)
+    return np.asarray(ndtri((order + 0.5) / futures))
+
+
+def all_errors(depot: Depot, futures: int, seed: int) -> Floats:
+    """By future and error: the scores that `Lanes.errors` gives, for each that has an effect."""
+    keys: list[tuple[int, ...]] = [(OF_RATE,), *((OF_DAMAGE, n) for n in range(len(depot.damage)))]
+    if np.isfinite(depot.cut.least):
+        keys += [(OF_CUT,), (OF_SLOPE,)]
+    return np.column_stack([_scores(futures, seed, key) for key in keys])
 
 
 def all_futures(vehicles: Ints, pace: Floats, futures: int, seed: int) -> Lanes:

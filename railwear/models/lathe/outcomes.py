@@ -1,6 +1,6 @@
 """What the present practice will bring: the lathe's workload, and each wheelset's whole life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,14 +28,24 @@ def _chunks(vehicles: Ints, slots_each: int) -> list[Ints]:
     return np.array_split(np.arange(len(vehicles)), count)
 
 
+def seed_of(depot: Depot) -> int:
+    """The seed of the errors that all vehicles of a fleet share."""
+    return SEED + int(depot.fleet.exists.sum())
+
+
 def _seeded(depot: Depot, chunk: int) -> tuple[np.random.Generator, int]:
-    """A generator for one chunk, and the seed of the errors that all chunks of a fleet share."""
-    fleet = int(depot.fleet.exists.sum())
-    return np.random.default_rng([SEED, fleet, chunk]), SEED + fleet
+    """A generator for one chunk, and the seed of the errors."""
+    return np.random.default_rng([SEED, int(depot.fleet.exists.sum()), chunk]), seed_of(depot)
 
 
 def count_work(
-    depot: Depot, vehicles: Ints, pace: Floats, site: Ints, edges: Floats, sites: int
+    depot: Depot,
+    vehicles: Ints,
+    pace: Floats,
+    site: Ints,
+    edges: Floats,
+    sites: int,
+    shares: int = 1,
 ) -> Floats:
     """Axles turned, axles replaced and visits: by those three, future, site and period.
 
@@ -44,17 +54,21 @@ def count_work(
     vehicles, site
         The vehicles to run, and the number of the depot that each belongs to.
     pace
-        By future and vehicle.
+        By run and vehicle.
     edges
         The times between which the periods lie. Work before the first is taken as done.
+    shares
+        The vehicles are dealt into so many shares. Each run of each share is a future.
     """
-    futures, periods = len(pace), len(edges) - 1
+    runs, futures, periods = len(pace), len(pace) * shares, len(edges) - 1
 
     def count(number: int, chunk: Ints) -> Floats:
         counts = np.zeros((3, futures * sites * periods))
         rng, seed = _seeded(depot, number)
-        lanes = all_futures(vehicles[chunk], pace[:, chunk], futures, seed)
-        cell = (lanes.future * sites + np.tile(site[chunk], futures)) * periods
+        lanes = all_futures(vehicles[chunk], pace[:, chunk], runs, seed)
+        future = lanes.future * shares + np.tile(chunk % shares, runs)
+        lanes = replace(lanes, future=future, futures=futures)
+        cell = (future * sites + np.tile(site[chunk], runs)) * periods
         for visits in Simulator(depot, lanes, [present_policy(depot)], edges[-1], rng):
             period = np.searchsorted(edges, visits.time, side="right") - 1
             turned, replaced = visits.is_turned.sum(axis=0), visits.is_replaced.sum(axis=0)
@@ -63,7 +77,7 @@ def count_work(
                 total += np.bincount(at, own * (period >= 0), len(total))
         return counts
 
-    chunks = enumerate(_chunks(vehicles, futures * len(depot.fleet.exists)))
+    chunks = enumerate(_chunks(vehicles, runs * len(depot.fleet.exists)))
     counts = sum(in_threads(lambda each: count(*each), chunks))
     return np.reshape(counts, (3, futures, sites, periods))
 

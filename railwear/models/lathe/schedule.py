@@ -90,6 +90,8 @@ def assign_weeks(size: Ints, wanted: Ints, cautious: Floats, capacity: float, we
     Orders are first packed as early as they fit, by their cautious weeks. They
     are then moved back toward their wanted weeks, the last first, which makes none later.
     """
+    if np.isinf(capacity):
+        return wanted
     room, week = np.full(weeks, float(capacity)), np.full(len(size), NO_WEEK)
     order = np.lexsort([wanted, np.minimum(cautious, wanted + _PATIENCE)])
     for row in order:
