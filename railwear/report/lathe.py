@@ -68,14 +68,15 @@ def pages(context: ReportContext) -> Iterator[Page]:
     """The lathe's page, or none."""
     if not is_shown(context):
         return
-    plan = context.published.rows("lathe_plan")
-    weeks = _weeks(plan)
+    shown = context.published.rows("lathe_weeks", most=_MOST_AXLES)
+    weeks = grouped(shown, "depot", "component", "week")
+    (counts,) = context.published.rows("lathe_counts", as_of=context.run.as_of)
     values = {
         "csv_file": CSV_FILE,
-        "weeks": weeks,
-        "axles_shown": sum(len(week.rows) for week in weeks),
-        "axles": len(plan),
-        "troubled": sum(_is_held_up(row, context.run.as_of) for row in plan),
+        "weeks": [Week(*key, rows) for key, rows in weeks.items()],
+        "axles_shown": len(shown),
+        "axles": counts.axles,
+        "troubled": counts.held_up,
         "lathe": lathe_load(context),
         "classes": [_advice(context, row) for row in context.view("lathe_practice")],
     }
@@ -101,25 +102,6 @@ def lathe_load(context: ReportContext) -> Load:
     ]
     starts = range(0, len(lines[0].months) if lines else 0, _MONTHS_IN_TABLE)
     return Load(lines, [slice(start, start + _MONTHS_IN_TABLE) for start in starts], notes)
-
-
-def _is_held_up(row: Row, today: dt.date) -> bool:
-    """Whether the lathe has no room for an axle by its cautious date, or now if that is past."""
-    return bool(row.week is None or (row.due is not None and row.week > max(row.due, today)))
-
-
-def _weeks(plan: list[Row]) -> list[Week]:
-    """The earliest weeks, as far as the page has room. Each is whole, unless it fills a page."""
-    weeks = [
-        Week(depot, component, monday, rows[:_MOST_AXLES])
-        for (depot, component, monday), rows in grouped(plan, "depot", "component", "week").items()
-    ]
-    kept, room = set(), _MOST_AXLES
-    for week in sorted(weeks, key=lambda week: week.monday or dt.date.max):
-        if room > 0:
-            kept.add(week[:3])
-            room -= len(week.rows)
-    return [week for week in weeks if week[:3] in kept]
 
 
 def _advice(context: ReportContext, practice: Row) -> Advice:

@@ -1,8 +1,11 @@
 """Assemble the report's files, or one page that stands alone."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
+
+import pyarrow as pa
 
 from railwear.config.errors import RailwearError
 from railwear.report import components, effects, lathe, quality, studies, today, vehicles
@@ -49,7 +52,23 @@ def draw_alone(context: ReportContext, found: Row) -> str:
 def _files(context: ReportContext) -> Iterator[File]:
     due = context.published.table("due")
     fleet = context.published.table("vehicles")
-    pages = (
+    with ThreadPoolExecutor(1) as beside:  # Arrow writes them while Python fills the templates.
+        sheets = {CSV_FILE: beside.submit(due_csv, due)}
+        if lathe.is_shown(context):
+            sheets[lathe.CSV_FILE] = beside.submit(as_csv, context.published.table("lathe_plan"))
+        for page in _pages(context, due, fleet):
+            yield page.file, _render(context, page).encode()
+        for name, sheet in sheets.items():
+            yield name, sheet.result()
+    everything = {"due": pack(due.drop_columns(today.ONLY_IN_CSV)), "vehicles": pack(fleet)}
+    for name, data in (("parts", everything), *vehicles.urgent_chunks(context)):
+        yield f"assets/data-{name}.js", script(name, context.stamp, data).encode()
+    for name in (_LIBRARY, *(path.name for path in (_HERE / "static").iterdir())):
+        yield f"assets/{name}", _asset(name)
+
+
+def _pages(context: ReportContext, due: pa.Table, fleet: pa.Table) -> tuple[Page, ...]:
+    return (
         today.page(context, due, fleet),
         *lathe.pages(context),
         effects.page(context),
@@ -58,16 +77,6 @@ def _files(context: ReportContext) -> Iterator[File]:
         *components.pages(context),
         *studies.pages(context),
     )
-    for page in pages:
-        yield page.file, _render(context, page).encode()
-    yield CSV_FILE, due_csv(due)
-    if lathe.is_shown(context):
-        yield lathe.CSV_FILE, as_csv(context.published.table("lathe_plan"))
-    everything = {"due": pack(due.drop_columns(today.ONLY_IN_CSV)), "vehicles": pack(fleet)}
-    for name, data in (("parts", everything), *vehicles.urgent_chunks(context)):
-        yield f"assets/data-{name}.js", script(name, context.stamp, data).encode()
-    for name in (_LIBRARY, *(path.name for path in (_HERE / "static").iterdir())):
-        yield f"assets/{name}", _asset(name)
 
 
 def _render(context: ReportContext, page: Page, inside: dict[str, str] | None = None) -> str:

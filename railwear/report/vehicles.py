@@ -13,6 +13,8 @@ from railwear.report.rendering import Page
 BUDGET = 200_000
 """The readings that one report draws. `railwear part` draws the vehicles that do not fit."""
 _READINGS_IN_A_FILE = 20_000
+_MOST_IN_A_CHART, _LATEST_IN_A_CHART = 300, 100
+"""Readings. A chart has no room for more, and a wayside gauge would spend the budget on a few."""
 _TABLES = ("parts", "readings", "cycles", "forecasts", "limits", "alerts")
 SCRIPTS = ("part.js", "vehicle.js")
 
@@ -24,6 +26,7 @@ def vehicle_page(title: str = "Vehicle", alone: object = None) -> Page:
 
 def urgent_chunks(context: ReportContext) -> Iterator[tuple[str, object]]:
     """Data by name: `drawn` says which chunk holds each page, and the chunks follow."""
+    context.published.run("count_series", most=_MOST_IN_A_CHART, latest=_LATEST_IN_A_CHART)
     context.published.run("choose_urgent", budget=BUDGET, per_file=_READINGS_IN_A_FILE)
     tables = _drawn(context)
     pages = tables["parts"].select(["page", "chunk"]).to_pydict()

@@ -138,6 +138,23 @@ def test_a_vehicle_left_undrawn_is_listed_and_the_command_draws_it(
     drawn(tab)
 
 
+def test_a_thinned_chart_keeps_the_latest_readings_and_says_so(
+    tab, hostile_depot, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(vehicles, "_MOST_IN_A_CHART", 2)
+    monkeypatch.setattr(vehicles, "_LATEST_IN_A_CHART", 2)
+    shutil.copy(hostile_depot.root / "warehouse.duckdb", tmp_path)
+    write_site(tmp_path / "warehouse.duckdb", tmp_path / "report")
+    open_page(tab, DepotFolder(tmp_path, settings=None))
+    search(tab, HOSTILE.vehicle)
+    (line,) = (each for each in drawn(tab).evaluate(TRACES) if each.get("mode") == "lines+markers")
+    assert line["y"] == pytest.approx([25.0, 24.5], abs=0.05)
+    expect(tab.locator(".part").first).to_contain_text("Drawn: 2 of its 6 readings")
+
+    tab.goto(Path(railwear("part", HOSTILE.vehicle, tmp_path).output.strip()).as_uri())
+    expect(tab.locator(".part").first).to_contain_text("All 6 readings")
+
+
 def test_a_part_with_no_vehicle_and_no_dates_is_drawn(tab, public_depot):
     open_page(tab, public_depot)
     assert "Due by" not in tab.locator("#due thead").inner_text()

@@ -125,7 +125,7 @@ railwear.part = (() => {
       layers.length > 0 && railwear.chart(spec), el("p.hint", outlook(forecast, parameter, placed.at(-1)) || (!readings.length && "No readings."), undrawn));
   }
 
-  function readingTable(readings, parameters, unit) {
+  function readingTable(readings, parameters, { unit, readings: total }) {
     const unitOf = new Map(parameters.map((each) => [each.parameter, each.value_unit]));
     const note = (r) => [r.stage && `${r.stage} reprofiling`, r.is_doubtful && "suspect", r.is_gross_error && "far from the fleet"];
     const columns = [
@@ -136,7 +136,8 @@ railwear.part = (() => {
       ["Note", (r) => note(r).filter(Boolean).join(", ")],
       ["Source", source],
     ];
-    const fold = el("details", el("summary", readings.length === 1 ? "Its reading" : `All ${readings.length} readings, with their files`));
+    const listed = `${total > readings.length ? "These" : "All"} ${readings.length} readings, with their files`;
+    const fold = el("details", el("summary", readings.length === 1 ? "Its reading" : listed));
     fold.addEventListener("toggle", () => fold.append(railwear.table(columns.filter(Boolean), [...readings].reverse())), { once: true });
     return fold;
   }
@@ -161,7 +162,10 @@ railwear.part = (() => {
       facts(part),
       notes(part),
       el("div.charts.three", parameters.map((each) => figure(each, mine(readings, each), mine(forecasts, each)[0], cycles))),
-      readings.length > 0 && readingTable(readings, parameters, part.unit),
+      part.readings > readings.length && el("p.hint",
+        `Drawn: ${readings.length} of its ${exact(part.readings)} readings: the latest, all that are flagged, and a sample of the others. `,
+        el("code", "railwear part"), " draws them all."),
+      readings.length > 0 && readingTable(readings, parameters, part),
     );
   };
 })();

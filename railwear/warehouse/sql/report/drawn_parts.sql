@@ -1,6 +1,6 @@
 SELECT chunk, id, page, component, vehicle_class, part_id,
     p.depot, p.vehicle, p.position, p.part, p.in_service, p.date, p.age, p.age_since_restored,
-    p.turning, p.unit,
+    p.turning, p.unit, drawn.readings,
     d.state, d.parameter, d.last_value, d.limit_value, d.value_unit, d.remaining_p10,
     d.remaining_p50, d.due_p10, d.due_p50, d.action, d.status, d.due_status,
     w.turnings_left, cut(w.whole_life_p10) AS whole_life_p10,

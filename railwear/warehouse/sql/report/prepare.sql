@@ -15,6 +15,12 @@ CREATE TEMP MACRO share_left(value, new, limit_value) AS (value - limit_value) /
 -- Parts within limits and those whose outlook is uncertain are ranked together, by their dates.
 CREATE TEMP MACRO urgency_of(state) AS CASE WHEN state = 9 THEN 8 ELSE state END;
 
+-- Each part's readings of each parameter, once `count_series` has run. None is thinned until then.
+CREATE TEMP TABLE series (
+    component VARCHAR, vehicle_class VARCHAR, part_id BIGINT, parameter VARCHAR, readings BIGINT,
+    drawn_readings BIGINT, recent_from DOUBLE, share DOUBLE
+);
+
 -- Each measured part in service, with its state: a number of `railwear.report.states.STATES`.
 -- A reading past the limit is shown even if it is suspect, and another parameter is due first.
 -- A part with no forecast shows the reading that is nearest to its limit.
