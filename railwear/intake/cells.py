@@ -50,9 +50,17 @@ def matches(texts: pa.Array, pattern: str, sign: str = "") -> Mask:
     return found
 
 
+def _narrowed(codes: Indices, texts: int) -> Indices:
+    """Codes for so many texts, in the smallest signed type that holds them."""
+    return codes.astype(np.min_scalar_type(-texts - 1), copy=False)
+
+
 @dataclass(frozen=True)
 class Cells:
-    """A column of text: row `i` holds `texts[codes[i]]`, and a blank cell holds ''."""
+    """A column of text: row `i` holds `texts[codes[i]]`, and a blank cell holds ''.
+
+    A code may have as few as 8 bits, so widen the codes before doing sums with them.
+    """
 
     codes: Indices
     texts: pa.Array
@@ -62,12 +70,16 @@ class Cells:
         """From a list or an Arrow array of strings."""
         if not isinstance(texts, pa.Array):
             texts = pa.array(texts, pa.string())
-        encoded = pc.dictionary_encode(texts.fill_null(""))
-        return cls(encoded.indices.to_numpy(), encoded.dictionary)
+        return cls.of_dictionary(pc.dictionary_encode(texts.fill_null("")))
+
+    @classmethod
+    def of_dictionary(cls, array: pa.DictionaryArray) -> Self:
+        """From an Arrow dictionary array with no nulls."""
+        return cls(_narrowed(array.indices.to_numpy(), len(array.dictionary)), array.dictionary)
 
     @classmethod
     def same(cls, text: str, length: int) -> Self:
-        return cls(np.broadcast_to(np.int32(0), length), pa.array([text], pa.string()))
+        return cls(np.broadcast_to(np.int8(0), length), pa.array([text], pa.string()))
 
     @classmethod
     def concat(cls, parts: Sequence[Self]) -> Self:
@@ -118,7 +130,7 @@ class Cells:
         present[self.codes[:1] if len(self.texts) == 1 else self.codes] = True
         if present.all():
             return self
-        renumbered = (np.cumsum(present) - 1).astype(np.int32)
+        renumbered = _narrowed(np.cumsum(present) - 1, len(present))
         return type(self)(self.spread(renumbered), self.texts.filter(present))
 
     def replaced(self, rows: Mask, other: Self) -> Self:

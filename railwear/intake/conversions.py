@@ -47,8 +47,9 @@ _DATE_PRONE = r"^\d\d?[-/.]\d{1,4}$"
 
 def is_serial(numbers: Floats) -> Mask:
     """Which numbers could be a spreadsheet's count of days for a date."""
-    is_whole = numbers == np.floor(numbers)
-    return np.asarray((numbers >= _FIRST_SERIAL) & (numbers <= _LAST_SERIAL) & is_whole)
+    found = np.asarray((numbers >= _FIRST_SERIAL) & (numbers <= _LAST_SERIAL))
+    found[found] = numbers[found] % 1 == 0
+    return found
 
 
 def describe_serial(serial: float) -> str:

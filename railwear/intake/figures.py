@@ -38,6 +38,11 @@ class Quantities:
 
         self.kinds = combine([owners, names], enter)
 
+    @property
+    def have_ranges(self) -> bool:
+        """Whether every parameter has a `plausible` range."""
+        return all(known[1].plausible for known in self._known if known)
+
     def each(self, figure: Callable[[str, Parameter], float], otherwise: float) -> Floats:
         found = [figure(*known) if known else otherwise for known in self._known]
         return self.kinds.spread(np.array(found, float))
@@ -137,6 +142,7 @@ class Figures:
         values = {c.name: self._numbers(c, marks[c.name], quantities) for c in columns}
         if quantities:
             self._reject_implausible(values["value"], quantities)
+        if quantities and not quantities.have_ranges:
             self._screen_far_out(values["value"], quantities)
         if "count" in values:  # Only a true blank stands for one part.
             counts, unknown = self._records["count"], np.isnan(values["count"])
@@ -238,7 +244,7 @@ class Figures:
         if not (is_serial := conversions.is_serial(written)).any():
             return
         others = written[~is_serial & np.isfinite(written)]
-        is_prone = name == "count" or (others % 1 != 0).any()
+        is_prone = name == "count" or (others != np.floor(others)).any()
         if (
             is_prone
             and len(others) >= is_serial.sum()

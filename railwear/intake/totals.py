@@ -343,7 +343,7 @@ def _heads_of_groups(numbers: Floats) -> list[int]:
 
 
 def _is_sum_of_all(numbers: Floats) -> bool:
-    last, above = numbers[-1], numbers[:-1]
-    given = np.isfinite(last) & (np.count_nonzero(np.nan_to_num(above), axis=0) > 2)
-    sums = np.nansum(above, axis=0)
-    return bool(given.any() and np.allclose(last[np.isfinite(last)], sums[np.isfinite(last)], 1e-9))
+    """Whether each number in the last row sums its column, and one has three terms or more."""
+    columns = [column for column in numbers.T if np.isfinite(column[-1])]
+    adds_up = all(np.isclose(column[-1], np.nansum(column[:-1]), 1e-9) for column in columns)
+    return adds_up and any(np.count_nonzero(np.nan_to_num(column[:-1])) > 2 for column in columns)

@@ -41,7 +41,7 @@ def read_delimited(data: bytes, separator: str | None, is_heading: Callable[[str
     start = stated.end() if stated else 0
     head = data[start : _line_end(data, start + _HEAD_BYTES)].decode().split("\n")
     mark = separator or (stated[1].decode() if stated else _find_separator(head, is_heading))
-    if b'="' in data:
+    if b'"' in data and b'="' in data:  # One byte is found many times as fast as two.
         data = data[:start] + _without_equals_signs(data[start:], mark)
         head = data[start : _line_end(data, start + _HEAD_BYTES)].decode().split("\n")
     width = max(_filled_width(cells) for _, cells, _ in _records(head, len(head), mark))
@@ -169,7 +169,7 @@ def _tidy_block(data: bytes, start: int, end: int, mark: str, width: int) -> _Bl
     arrays = [column.combine_chunks() for column in table.columns]
     if any(array.dictionary.to_pylist() != [""] for array in arrays[width:]):
         return None
-    columns = [Cells(array.indices.to_numpy(), array.dictionary) for array in arrays[:width]]
+    columns = [Cells.of_dictionary(array) for array in arrays[:width]]
     columns += [Cells.same("", count)] * (width + 1 - len(columns))
     widths = np.broadcast_to(np.int32(len(names)), count)
     return _Block(columns, np.arange(count, dtype=np.int32), widths, count, end)
