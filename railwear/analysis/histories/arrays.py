@@ -34,6 +34,12 @@ def codes(column: pd.Series, index: pd.Index) -> Ints:
     return np.asarray(_recode(column, index, np.int64))
 
 
+def is_in(column: pd.Series, others: pd.Series) -> Bools:
+    """Like `isin`, which takes Arrow's texts one at a time. A missing text matches another."""
+    is_named = _recode(column, labels(others), np.int32) != NONE
+    return is_named | (column.isna().to_numpy() & others.hasnans)
+
+
 def tidied(column: pd.Series) -> pd.Categorical:
     """Text as sorted categories that are all in use."""
     return stack_categories([column])

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import codes, labels, stack_categories
+from railwear.analysis.histories.arrays import codes, is_in, labels, stack_categories
 from railwear.models.arrays import Ints
 
 DraftTables = list[pd.DataFrame]
@@ -17,8 +17,7 @@ DraftTables = list[pd.DataFrame]
 
 def rows_of(frame: pd.DataFrame, vehicles: pd.Series) -> pd.DataFrame:
     """The rows of these vehicles. A missing name among them stands for the rows that name none."""
-    names = frame["vehicle"]
-    return frame[names.isin(vehicles.dropna()) | (names.isna() & vehicles.hasnans)]
+    return frame[is_in(frame["vehicle"], vehicles)]
 
 
 def join_rows(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -40,7 +39,7 @@ def join_drafts(shares: Iterable[tuple[DraftTables, pd.Series]]) -> DraftTables:
     stacks: list[list[pd.DataFrame]] = [[], [], []]
     first = 0
     for tables, vehicles in shares:
-        is_taken = tables[1].index.isin(rows_of(tables[1], vehicles).index)
+        is_taken = is_in(tables[1]["vehicle"], vehicles)
         number = first + np.cumsum(is_taken) - 1
         for frames, frame in zip(stacks, tables, strict=True):
             own = frame if is_taken.all() else frame[is_taken[frame["part_id"]]]

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from railwear.analysis.histories.arrays import NONE, codes, day_numbers, labels
+from railwear.analysis.histories.arrays import NONE, codes, day_numbers, is_in, labels
 from railwear.analysis.histories.fleet import classify_vehicles, equipped_classes, usual_gain
 from railwear.analysis.histories.pairs import staged_visits
 from railwear.analysis.histories.rows import tells_of_restoration
@@ -124,7 +124,7 @@ def divide(members: Members, earlier: Mapping[str, Members], most: int) -> Divis
     """
     kept = {}
     for name, held in earlier.items():
-        is_held = members["family"].isin(held["family"])
+        is_held = is_in(members["family"], held["family"])
         if members["records"][is_held].sum() >= _WORTH_KEEPING * most:
             kept[name], members = members[is_held], members[~is_held]
     family = pd.factorize(members["family"])[0]
@@ -138,7 +138,7 @@ def divide(members: Members, earlier: Mapping[str, Members], most: int) -> Divis
 def share_of(fleet: Fleet, members: Members, common: Common) -> Fleet:
     """The fleet as one piece sees it."""
     vehicles, meters, mentions = (
-        rows[rows["vehicle"].isin(members["vehicle"])].reset_index(drop=True)
+        rows[is_in(rows["vehicle"], members["vehicle"])].reset_index(drop=True)
         for rows in (fleet.vehicles, fleet.meters, fleet.mentions)
     )
     return Fleet(vehicles, meters, mentions, common)

@@ -12,6 +12,7 @@ from functools import cache, partial
 import pandas as pd
 
 from railwear.analysis.histories import pieces
+from railwear.analysis.histories.arrays import is_in
 from railwear.analysis.histories.assemble import build_histories, signed
 from railwear.analysis.histories.coverage import CLASS_WARNINGS, judge_classes
 from railwear.analysis.histories.joining import join_drafts, join_lives, join_rows, rows_of
@@ -168,7 +169,7 @@ def _earlier_pieces(run: Run, members: Members) -> dict[str, Members]:
         for entry in entries
         if run.cache.files([entry], "members") and run.cache.has(entry, ["members"])
         for held in run.cache.read([entry], "members")
-        if held["family"].isin(members["family"]).any()
+        if is_in(held["family"], members["family"]).any()
     }
     return {entry: held for entry, held in found.items() if run.cache.has(entry)}
 
