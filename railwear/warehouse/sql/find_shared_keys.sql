@@ -30,20 +30,25 @@ WHERE open_rows.component IS NOT NULL;
 CREATE OR REPLACE TEMP VIEW active AS FROM open_rows WHERE NOT is_keyless;
 
 -- A reading without a serial is the same record as one with, at the same place and moment, so it
--- borrows that serial. `mixed` only narrows the search to places that have both kinds.
+-- borrows that serial. The variable and `mixed` only narrow the search, to the components and the
+-- places that have both kinds.
+SET VARIABLE partly_numbered = (
+    SELECT list(component) FROM (
+        SELECT component FROM records WHERE feed = 'inspections'
+        GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
+    )
+);
+
 CREATE OR REPLACE TEMP TABLE serials AS
 WITH
 placed AS NOT MATERIALIZED (
     SELECT record_id, part, vehicle, position, key_age, $keys
     FROM active
     WHERE feed = 'inspections' AND vehicle IS NOT NULL AND position IS NOT NULL
+        AND list_contains(getvariable('partly_numbered'), component)
 ),
 mixed AS (
     SELECT component, vehicle, position, date FROM placed
-    WHERE component IN (
-        SELECT component FROM records WHERE feed = 'inspections'
-        GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
-    )
     GROUP BY ALL HAVING count(part) BETWEEN 1 AND count(*) - 1
 )
 SELECT record_id, min(part) OVER place AS serial
