@@ -40,7 +40,10 @@ class Store:
         return rows.to_arrow_table().to_pandas(date_as_object=False)
 
     def release_memory(self) -> None:
-        """Hand back what earlier queries have freed. DuckDB does so whenever its limit is set."""
+        """Hand freed memory back to the system: DuckDB's own, and on Linux the process's heap.
+
+        DuckDB does both whenever its limit is set. Neither can use what the other has freed.
+        """
         self.execute(f"SET memory_limit = '{_MEMORY_LIMIT}'")
 
     @contextmanager

@@ -37,7 +37,9 @@ def ingest(run: Run) -> None:
     versions.mark_ledgers(run.store, _changed_ledgers(run, on_record))
     _read(run, on_record, originals)
     originals.pack_all_but({file.sha256 for file in survey.seen})
+    run.store.release_memory()
     state = resolve(run.store, run.settings.components)
+    run.store.release_memory()
     accounts.give_account(run, survey, state)
 
 

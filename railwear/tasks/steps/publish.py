@@ -27,6 +27,7 @@ def publish(run: Run) -> None:
     """Build the warehouse as a draft, commit the run to the store, and put the draft in place."""
     draft, store = _draft(run.depot), run.store
     status = "look_back" if run.is_look_back else "published"
+    store.release_memory()
     run.add({"runs": _log(run, status)})
     entries = ({} if run.is_look_back else _history(run)) | {run.run_id: run.entries}
     try:
