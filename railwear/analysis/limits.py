@@ -13,6 +13,7 @@ import pandas as pd
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.results import merge
 from railwear.config.components import Component, Parameter
+from railwear.config.words import counted
 from railwear.models.arrays import Bools, Floats
 from railwear.schemas.fields import Results
 from railwear.schemas.tables.limits import APPLIED_LIMITS
@@ -133,9 +134,9 @@ def limit_views(group: Group, is_suspect: Bools) -> Results:
             is_read = is_running & ~np.isnan(present_values(group, name))
             if count := np.sum(is_read & np.isnan(present_values(group, other, is_suspect))):
                 message = (
-                    f"{group.name} (class {group.vehicle_class}): {count:,} part(s) in service "
-                    f"have no sound reading of {other}, so the limit that is applied to their "
-                    f"{name} may be the wrong one. Measure their {other}."
+                    f"{group.name} (class {group.vehicle_class}): there is no sound reading of "
+                    f"{other} for {counted(count, 'part')} in service, so the limit that is "
+                    f"applied to {name} may be the wrong one. Measure {other}."
                 )
                 found.append({"warnings": warning("undecided_limit", message, **place)})
     return merge(found)

@@ -8,6 +8,7 @@ import typer
 
 from railwear.cli.common import HERE, Folder, say
 from railwear.config.errors import SettingsError
+from railwear.config.words import counted
 
 if TYPE_CHECKING:
     from railwear.config.settings import Settings
@@ -82,7 +83,6 @@ def _subject(versions: "list[Version]", target: "Target") -> str:
 def _retract(
     store: "Store", settings: "Settings", versions: "list[Version]", target: "Target"
 ) -> None:
-    from railwear.tasks.record_warnings import rows
     from railwear.warehouse import retractions
     from railwear.warehouse.resolution import resolve
 
@@ -92,16 +92,16 @@ def _retract(
         say(f"Nothing is left to retract in {subject}.")
         return
     resolve(store, settings.components)
-    say(f"Retracted {subject}: {rows(retractions.count_rows(store, numbers))}, kept on record.")
+    rows = counted(retractions.count_rows(store, numbers), "row")
+    say(f"Retracted {subject}: {rows}, kept on record.")
     for name, line, count in retractions.still_counted(store, numbers):
-        say(f"For the same records, {name} still gives {rows(count)}, from line {line}.")
+        say(f"For the same records, {name} still gives {counted(count, 'row')}, from line {line}.")
     say(_NEXT)
 
 
 def _undo(
     store: "Store", settings: "Settings", versions: "list[Version]", target: "Target"
 ) -> None:
-    from railwear.tasks.record_warnings import rows
     from railwear.warehouse import retractions
     from railwear.warehouse.resolution import resolve
 
@@ -114,4 +114,4 @@ def _undo(
     count = retractions.count_rows(store, numbers)
     retractions.undo(store, versions, numbers)
     resolve(store, settings.components)
-    say(f"Put back {subject}: {rows(count)}. {_NEXT}")
+    say(f"Put back {subject}: {counted(count, 'row')}. {_NEXT}")

@@ -8,5 +8,6 @@
 3. `variables` fills in a secret from the environment, at the moment of its use.
 
 `feeds` declares the feeds' columns, `depot` says where things lie in a depot folder, `errors` holds
-the exit codes, and `starter.toml` is the file that `railwear init` writes.
+the exit codes, `words` puts a count into a message, and `starter.toml` is the file that
+`railwear init` writes.
 """

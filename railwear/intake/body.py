@@ -8,12 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railwear.config.feeds import of_kind
+from railwear.config.words import counted
 from railwear.intake.cells import Grid, Indices, Mask, heading_key
 from railwear.intake.faults import Fault, cut_off, overflowing, short, unsplit
 from railwear.intake.formats.unpack.sheet import UNCALCULATED
 from railwear.intake.header import Header
 from railwear.intake.missing import is_error
-from railwear.intake.problems import Log, Refusal, counted, quoted, some
+from railwear.intake.problems import Log, Refusal, quoted, some
 from railwear.intake.totals import labelled_totals, totals_by_arithmetic
 
 _NUMBERS = of_kind("number", "count")

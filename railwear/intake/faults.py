@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
+from railwear.config.words import counted
 from railwear.intake.cells import Grid, Indices, Mask
 from railwear.intake.header import Header
 from railwear.intake.numbers import read_roughly
-from railwear.intake.problems import Log, counted, quoted
+from railwear.intake.problems import Log, quoted
 
 Fault = tuple[str, str]
 """A cause and a reason."""

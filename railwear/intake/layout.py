@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from railwear.config.components import Component
 from railwear.config.feeds import covariate_column
 from railwear.config.sources import FIELDS, POSITION_PIECES, Meaning, Source
+from railwear.config.words import counted
 from railwear.intake.body import Body, find_body
 from railwear.intake.cells import Grid, heading_key
 from railwear.intake.claims import is_match
 from railwear.intake.header import Header, Wanted, check_header, describe_lack, find_header
-from railwear.intake.problems import IN_SOURCE, Log, Refusal, counted, quoted, some
+from railwear.intake.problems import IN_SOURCE, Log, Refusal, quoted, some
 from railwear.schemas.feeds import FEEDS
 
 _CLOCK = r"(?i)^(([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[ap]m)?|time|)$"

@@ -6,11 +6,12 @@ from typing import Self
 import numpy as np
 
 from railwear.config.sources import POSITION_PIECES, Meaning, Source
+from railwear.config.words import counted
 from railwear.intake.cells import STORED, Cells, Grid, Indices, Mask, word_key
 from railwear.intake.layout import Table, as_fields
 from railwear.intake.missing import is_not_available, marked, without_marks
 from railwear.intake.numbers import NOTHING
-from railwear.intake.problems import IN_SOURCE, Log, Refusal, counted, quoted, some
+from railwear.intake.problems import IN_SOURCE, Log, Refusal, quoted, some
 
 _DITTO = r'(?i)^(["〃]|-+ ?(//|"|«|») ?-+|ditto|то же)$'
 # A blank is filled only while these stay the same: a new vehicle never gets the last one's km.

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from railwear.config.sources import Source
+from railwear.config.words import counted
 from railwear.intake import dates
 from railwear.intake.cells import Cells, Floats, Indices, Mask
 from railwear.intake.mapping import Records
-from railwear.intake.problems import CORRECT, IN_SOURCE, Log, Refusal, counted, quoted
+from railwear.intake.problems import CORRECT, IN_SOURCE, Log, Refusal, quoted
 from railwear.intake.rejections import Rejections
 
 _SWAPPED = (

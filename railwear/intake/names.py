@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from railwear.config.components import Component
+from railwear.config.words import counted
 from railwear.intake import conversions, identifiers
 from railwear.intake.cells import Cells, combine, matches, word_key
 from railwear.intake.formats.encoding import Decoded
 from railwear.intake.numbers import NOTHING
-from railwear.intake.problems import CORRECT, IN_SOURCE, Log, Refusal, counted, quoted, some
+from railwear.intake.problems import CORRECT, IN_SOURCE, Log, Refusal, quoted, some
 from railwear.intake.rejections import Rejections
 
 _SYNONYMS = {

@@ -9,11 +9,12 @@ from pydantic import ValidationError
 
 from railwear.config.settings import Settings
 from railwear.config.sources import Source
+from railwear.config.words import counted
 from railwear.intake.cells import place
 from railwear.intake.claims import claim, is_match
 from railwear.intake.draft import draft_setting, draft_source
 from railwear.intake.identifiers import likely_twins
-from railwear.intake.problems import Log, counted, printable, some
+from railwear.intake.problems import Log, printable, some
 from railwear.intake.reading import FileReading, read_file
 from railwear.schemas.feeds import FEEDS
 

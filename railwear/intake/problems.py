@@ -75,8 +75,3 @@ def some(items: Iterable[object], most: int = 8) -> str:
     listed = [str(item) for item in items]
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: `1 row`, `2 rows`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
+from railwear.config.words import counted
 from railwear.report import addresses, states, words
 from railwear.report.context import MOST_ROWS, ReportContext
 from railwear.report.packing import as_json
@@ -16,7 +17,7 @@ from railwear.warehouse.published import grouped
 _FILTERS = (
     words.amount,
     words.capital,
-    words.counted,
+    counted,
     words.day,
     words.exact,
     words.expected_count,

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import NamedTuple
 
+from railwear.config.words import counted
 from railwear.report import charts as c
 from railwear.report import words as w
 from railwear.warehouse.published import Row, grouped
@@ -47,7 +48,7 @@ def _histogram(parameter: Row, section: Row, bins: list[Row]) -> c.Chart | None:
 
     tips = [f"{row.observed:,} read, {w.amount(row.expected)} expected" for row in bins]
     return c.chart(
-        f"Section at {w.amount(section.age, section.unit)}: {w.counted(section.n, 'reading')}",
+        f"Section at {w.amount(section.age, section.unit)}: {counted(section.n, 'reading')}",
         {"label": w.axis(w.heading(parameter.parameter), parameter.value_unit)},
         {"label": f"Readings per {w.exact(step, parameter.value_unit)}"},
         c.layer("bars", "Observed", heights("observed"), widths=widths, tips=tips),
@@ -64,7 +65,7 @@ def _edges(bins: list[Row], sd: float) -> list[float]:
 
 
 def _findings(section: Row) -> list[str]:
-    test = f"χ² = {w.amount(section.chi2)} on {w.counted(section.dof or 0, 'degree')} of freedom,"
+    test = f"χ² = {w.amount(section.chi2)} on {counted(section.dof or 0, 'degree')} of freedom,"
     verdict = _LAWS.get(section.law, "")
     if section.law == "normal" and section.p_value < 0.05:
         verdict = "The departure from the normal law is real, but slight."

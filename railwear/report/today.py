@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railwear.report import words as w
+from railwear.config.words import counted
 from railwear.report.changes import changes
 from railwear.report.context import MOST_ROWS, ReportContext
 from railwear.report.lathe import lathe_load
@@ -77,9 +77,9 @@ def _now(context: ReportContext, counts: list[Row]) -> Now:
     tone = "bad" if urgent or alerts else "good" if counts else "none"
     parts = context.published.rows("urgent", now=LAST_URGENT, most=MOST_ROWS) if urgent else []
     if urgent:
-        headline = w.counted(urgent.total(), "part")
+        headline = counted(urgent.total(), "part")
         if parts[0].are_on_vehicles:
-            headline += f" on {w.counted(parts[0].pages, 'vehicle')}"
+            headline += f" on {counted(parts[0].pages, 'vehicle')}"
     elif alerts:
         headline = "See the alerts below"
     elif counts and _has_unread_readings(context):
@@ -103,10 +103,10 @@ def _soon(context: ReportContext, counts: list[Row]) -> Soon:
     undated = sum(row.parts - row.dated for row in forecast)
     is_dated = any(row.dated for row in forecast)
     if is_dated:
-        headline = f"{w.counted(parts[IN_30_DAYS], 'part')} within 30 days"
+        headline = f"{counted(parts[IN_30_DAYS], 'part')} within 30 days"
         headline = headline if parts[IN_30_DAYS] else "None within 30 days"
     elif parts[NEAR]:
-        headline = f"{w.counted(parts[NEAR], 'part')} near the limit"
+        headline = f"{counted(parts[NEAR], 'part')} near the limit"
     elif forecast:
         headline = "None near the limit"
     else:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from railwear.config.words import counted
 from railwear.report import words as w
 from railwear.report.context import ReportContext
 from railwear.warehouse.published import Row
@@ -39,8 +40,8 @@ def judge(context: ReportContext) -> Verdict:
     warnings = _total(context, "warning")
     facts = [
         _arrivals(fresh, loaded),
-        rejected and f"{w.counted(rejected, 'rejected row')} on record",
-        warnings and f"{w.counted(warnings, 'warning')} to look at",
+        rejected and f"{counted(rejected, 'rejected row')} on record",
+        warnings and f"{counted(warnings, 'warning')} to look at",
         *_newest(context),
         *_instruments(context),
         *_lost_runs(context),
@@ -52,7 +53,7 @@ def judge(context: ReportContext) -> Verdict:
     elif not fresh:
         tone, headline = "none", "Nothing new arrived"
     elif rejected:
-        tone, headline = "good", f"Yes, but for {w.counted(rejected, 'row')}"
+        tone, headline = "good", f"Yes, but for {counted(rejected, 'row')}"
     else:
         tone, headline = "good", "Yes, with warnings" if warnings else "Yes"
     return Verdict(tone, headline, problems, [fact for fact in facts if fact])
@@ -78,7 +79,7 @@ def _first_two(names: list[str]) -> str:
 
 def _unread(context: ReportContext) -> list[str]:
     return [
-        f"{w.counted(len(files), 'file')} {phrase}: {_names(files)}."
+        f"{counted(len(files), 'file')} {phrase}: {_names(files)}."
         for status, phrase in UNREAD.items()
         if (files := unread_files(context, status))
     ]
@@ -112,7 +113,7 @@ def _other_problems(context: ReportContext) -> list[str]:
 def _arrivals(fresh: list[Row], loaded: list[Row]) -> str:
     if fresh:
         rows = sum(file.rows_accepted or 0 for file in fresh)
-        return f"{w.counted(len(fresh), 'file')} read in this run, {w.counted(rows, 'row')} loaded"
+        return f"{counted(len(fresh), 'file')} read in this run, {counted(rows, 'row')} loaded"
     if loaded:
         return "No new or changed file since the last run"
     return "Put files in the inbox, and run again"
@@ -137,4 +138,4 @@ def _lost_runs(context: ReportContext) -> list[str]:
     earlier = [run for run in context.view("runs") if run.run_id < context.run.run_id]
     last = max((run.run_id for run in earlier if run.status == "published"), default=0)
     lost = sum(run.run_id > last for run in earlier)
-    return [f"{w.counted(lost, 'run')} did not finish before this one"] if lost else []
+    return [f"{counted(lost, 'run')} did not finish before this one"] if lost else []

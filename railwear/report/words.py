@@ -153,11 +153,6 @@ def per(unit: str | None) -> str:
     return f"per {singular.get(unit or '', unit or 'unit')}"
 
 
-def counted(number: int, noun: str) -> str:
-    """A count with its noun: `1 axle`, `2 axles`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def day(date: dt.date | None) -> str:
     """Such as `4 Mar 2025`."""
     return MISSING if date is None else f"{date.day}{_SPACE}{date:%b}{_SPACE}{date.year}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from railwear.config.words import counted
 from railwear.schemas.fields import Results, project
 from railwear.schemas.views import VIEWS
 from railwear.tasks.caching import Work, cached
@@ -12,7 +13,6 @@ from railwear.tasks.inbox import Survey
 from railwear.tasks.record_warnings import (
     RecordWarning,
     records_ahead,
-    rows,
     warnings_about_records,
 )
 from railwear.tasks.run import Run
@@ -128,5 +128,5 @@ def _rejected(run: Run, files: pd.DataFrame) -> Results:
 
 def _corrections(aside: pd.DataFrame, run_id: int) -> list[str]:
     count = int(((aside["why"] == "corrected") & (aside["by_run"] == run_id)).sum())
-    told = f"Corrected: {rows(count)}. The old values are in the view set_aside_records."
+    told = f"Corrected: {counted(count, 'row')}. The old values are in the view set_aside_records."
     return [told] if count else []

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from railwear.config.words import counted
 from railwear.intake import likely_twins
 from railwear.warehouse import keyless, ledger
 from railwear.warehouse.names import IDENTIFIERS
@@ -32,11 +33,6 @@ class RecordWarning(NamedTuple):
     component: str | None = None
 
 
-def rows(count: int) -> str:
-    """A count with its noun: `1 row`, `2,000 rows`."""
-    return f"{count:,} row{'' if count == 1 else 's'}"
-
-
 def warnings_about_records(
     store: Store, files: pd.DataFrame, aside: pd.DataFrame | None
 ) -> Iterator[RecordWarning]:
@@ -53,9 +49,9 @@ def records_ahead(store: Store, today: dt.date) -> Iterator[RecordWarning]:
     """A warning for each file that has records dated after today."""
     for row in ledger.dated_after(store, today).itertuples():
         message = (
-            f"{row.file} line {row.line}: {row.day} is after today ({rows(row.n)} of this file in "
-            "the future). Such a record is left out until its day. If the date is wrong, correct "
-            "it and retract the vanished row."
+            f"{row.file} line {row.line}: {row.day} is after today ({counted(row.n, 'row')} of "
+            "this file in the future). Such a record is left out until its day. If the date is "
+            "wrong, correct it and retract the vanished row."
         )
         yield RecordWarning("future_date", message, row.file, row.line)
 
@@ -65,7 +61,7 @@ def _conflicts(losers: pd.DataFrame) -> Iterator[RecordWarning]:
     for _, own in losers.groupby(["file", "by_file"], observed=True):
         row = next(own.itertuples())
         values = f" ({row.value:g} against {row.by_value:g})" if row.value != row.by_value else ""
-        more = f" {rows(len(own))} conflict in all; see set_aside_records." if len(own) > 1 else ""
+        more = f" {len(own):,} rows conflict in all; see set_aside_records." if len(own) > 1 else ""
         rule = _RULES["events" if row.feed == "inspections" and not values else row.feed]
         if row.feed != "inspections" or not values:
             rule += " (at a tie, the other columns decide)"
@@ -86,7 +82,7 @@ def _subject(row: Any) -> str:
 def _vanished(store: Store) -> Iterator[RecordWarning]:
     for row in ledger.vanished(store).itertuples():
         message = (
-            f"{row.file}: {rows(row.n)} vanished when the file was rewritten, and "
+            f"{row.file}: {counted(row.n, 'row')} vanished when the file was rewritten, and "
             f"{'it still counts' if row.n == 1 else 'they still count'}. If that is wrong, as "
             f"after correcting a date, run `railwear retract {shlex.quote(row.file)} --vanished`."
         )
@@ -96,15 +92,16 @@ def _vanished(store: Store) -> Iterator[RecordWarning]:
 def _lives(store: Store) -> Iterator[RecordWarning]:
     for row in keyless.shrunken(store).itertuples():
         message = (
-            f"{row.file} shrank from {row.parts_before:,} to {row.parts:,} lives without `part`, "
-            "and only its latest version counts. If it holds only new lives, put the earlier "
-            "version back under another name."
+            f"{row.file} shrank from {row.parts_before:,} to "
+            f"{counted(row.parts, 'life', 'lives')} without `part`, and only its latest version "
+            "counts. If it holds only new lives, put the earlier version back under another name."
         )
         yield RecordWarning("lives_shrank", message, row.file)
     for row in keyless.overlaps(store).itertuples():
         message = (
-            f"{row.file} overlaps {row.other} in {rows(row.shared)}. Lives without `part` cannot "
-            "be told apart, so all count. If they are the same parts, retract one file."
+            f"{row.file} overlaps {row.other} in {counted(row.shared, 'row')}. Lives without "
+            "`part` cannot be told apart, so all count. If they are the same parts, retract one "
+            "file."
         )
         yield RecordWarning("lives_overlap", message, row.file)
     for name in keyless.copies(store):
@@ -134,4 +131,5 @@ def _twins(store: Store) -> Iterator[RecordWarning]:
             )
             yield RecordWarning("likely_twins", message)
         if more := len(groups[_MOST_OF_A_KIND:]):
-            yield RecordWarning("likely_twins", f"{more:,} more groups of {kind} names look alike.")
+            message = f"The {kind} names look alike in {counted(more, 'more group')}."
+            yield RecordWarning("likely_twins", message)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from railwear.analysis.words import named_limit
 from railwear.config.errors import ExitCode
+from railwear.config.words import counted
 from railwear.tasks.run import Run
 
 _MOST_LINES = 8
@@ -52,10 +53,11 @@ def _records(run: Run) -> list[str]:
     files = run.read("files")
     new = files[files["loaded_in_run"] == run.run_id]
     rejected = run.read("rejected_rows", ["file", "line", "reason"])
+    rows = new[["rows_accepted", "rows_duplicate", "rows_rejected"]].sum().astype(int)
     lines = [
-        f"As of {run.as_of}: read {len(new):,} new files; {new['rows_accepted'].sum():,.0f} rows "
-        f"loaded, {new['rows_duplicate'].sum():,.0f} duplicates, "
-        f"{new['rows_rejected'].sum():,.0f} rejected."
+        f"As of {run.as_of}: read {counted(len(new), 'new file')}; "
+        f"{counted(rows['rows_accepted'], 'row')} loaded, "
+        f"{counted(rows['rows_duplicate'], 'duplicate')}, {rows['rows_rejected']:,} rejected."
     ]
     if len(rejected):
         first = rejected.head(_WARNINGS_OF_A_KIND).itertuples()

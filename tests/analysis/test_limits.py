@@ -104,4 +104,4 @@ def test_a_new_wheel_that_has_not_been_read_has_the_limit_of_its_nominal_diamete
 def test_parts_whose_diameter_is_unknown_are_counted_in_a_warning(built):
     (group,) = built.groups
     (message,) = limit_views(group, np.zeros(6, dtype=bool))["warnings"]["message"]
-    assert "1 part(s) in service have no sound reading of diameter" in message
+    assert "no sound reading of diameter for 1 part in service" in message

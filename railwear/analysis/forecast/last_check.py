@@ -10,6 +10,7 @@ import pandas as pd
 from railwear.analysis.forecast.parts import POINTS, SPANS, latest_readings, reading_column
 from railwear.analysis.forecast.series import Series
 from railwear.analysis.results import fault, merge
+from railwear.config.words import counted
 from railwear.models.arrays import Bools, Floats
 from railwear.schemas.fields import Results
 
@@ -39,9 +40,9 @@ def last_check(series: Series, results: Results, is_outlier: Bools) -> Results:
         if reasons:
             is_withheld = np.any(list(reasons.values()), axis=0)
             results[name] = _withhold(frame, columns, is_withheld)
-            kind = "forecast(s)" if name == "remaining" else "resource(s)"
+            kind = "forecast" if name == "remaining" else "resource"
             cause = "; ".join(f"{rows.sum():,}: {why}" for why, rows in reasons.items())
-            what = f"{is_withheld.sum():,} {kind} of {series.title}"
+            what = f"{counted(is_withheld.sum(), kind)} of {series.title}"
             faults.append(fault(what, f"withheld by the last check, {cause}", **series.place))
             if name == "wear_resource":
                 results.pop("wear_reliability", None)

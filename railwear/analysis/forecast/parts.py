@@ -7,6 +7,7 @@ from railwear.analysis.forecast.reach import has_hardly_worn, is_far_beyond, wit
 from railwear.analysis.forecast.series import Series
 from railwear.analysis.limits import AppliedLimits, judge
 from railwear.analysis.reach import BEYOND_RECORDS, EXTRAPOLATED
+from railwear.config.words import counted
 from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.individual.two_way import TwoWayForecasts, TwoWayModel
 from railwear.schemas.fields import Results
@@ -143,8 +144,8 @@ def _ask_again(series: Series, suspect: pd.DataFrame) -> Results:
     names = suspect[["vehicle", "position", "part"]].head(_NAMED).itertuples(index=False)
     named = "; ".join(" ".join(str(word) for word in name if pd.notna(word)) for name in names)
     message = (
-        f"{series.title}: the latest reading of {len(suspect)} part(s) is past the limit but does "
-        f"not fit the earlier ones ({named}). It raises an alert and is left out of the forecast. "
-        "Measure again; `forecasts` lists them all with the status measure_again."
+        f"{series.title}: the latest reading of {counted(len(suspect), 'part')} is past the limit "
+        f"but does not fit the earlier ones ({named}). It raises an alert and is left out of the "
+        "forecast. Measure again; `forecasts` lists them all with the status measure_again."
     )
     return {"warnings": warning("measure_again", message, **series.place)}

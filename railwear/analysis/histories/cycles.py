@@ -9,6 +9,7 @@ from railwear.analysis.histories.arrays import changes, count_within, ends
 from railwear.analysis.histories.cuts import close_up_cuts
 from railwear.analysis.histories.inference import infer_renewals
 from railwear.analysis.histories.tables import Group
+from railwear.config.words import counted
 from railwear.models.arrays import Bools, Ints
 from railwear.schemas.fields import Results
 from railwear.schemas.views.runs import warning
@@ -32,10 +33,12 @@ def finish_group(draft: Group) -> tuple[Group, Results]:
     renewals = infer_renewals(draft.readings, draft.component) if len(draft.readings) else None
     if renewals is None or renewals.empty:
         return close_up_cuts(_add_ages(draft)), {}
+    shown = counted(
+        len(renewals), "reprofiling or replacement that is", "reprofilings or replacements that are"
+    )
     message = (
-        f"{draft.name} (class {draft.vehicle_class}): the readings show {len(renewals):,} "
-        "reprofilings or replacements that are not logged. They count, and the view `cycles` lists "
-        "them as inferred. Log them as events to make their ages exact."
+        f"{draft.name} (class {draft.vehicle_class}): the readings show {shown} not logged. Each "
+        "counts, and the view `cycles` lists it as inferred. Log it as an event for exact ages."
     )
     place = {"component": draft.name, "vehicle_class": draft.vehicle_class}
     group = close_up_cuts(_add_ages(_add_renewals(draft, renewals)))

@@ -33,6 +33,7 @@ from railwear.analysis.histories.slots import Located
 from railwear.analysis.histories.tables import Fleet
 from railwear.analysis.histories.timeline import REPLACEMENTS, SAME_JOB_DAYS, Kind, key
 from railwear.config.components import Component
+from railwear.config.words import counted
 
 MISDATED_PAIR = "misdated_pair"
 _YEAR = 365.25
@@ -253,7 +254,7 @@ def _report(rows: pd.DataFrame) -> pd.DataFrame:
         own, other = ("before", "after") if row.side < 0 else ("after", "before")
         done = "are left out of the fits" if np.isnat(right) else f"were taken to be of {right}"
         messages.append(
-            f"{row.file} line {row.line}: the `{own}` readings of {row.parts} part(s) of "
+            f"{row.file} line {row.line}: the `{own}` readings of {counted(row.parts, 'part')} of "
             f"{row.owner} are dated {day}, but their `{other}` readings {partner}. These cannot "
             f"both be the dates of one reprofiling, so the `{own}` readings {done}. Correct the "
             "wrong date, and retract the vanished rows."

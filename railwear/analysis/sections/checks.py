@@ -5,6 +5,7 @@ from railwear.analysis.sections.inputs import Selection
 from railwear.analysis.sections.rows import Rows
 from railwear.analysis.words import amount
 from railwear.config.components import Parameter
+from railwear.config.words import counted
 from railwear.models.wear import SectionFit
 from railwear.models.wear.sections.resources import normality_caution
 from railwear.models.wear.sections.results import THINNED
@@ -51,7 +52,8 @@ def _normality(fit: SectionFit) -> Row:
     if caution := normality_caution(used):
         message = f"The section trends assume the normal law, but {caution[0]}."
         return _row("normality", "failed", message, failed)
-    message = f"The normal law holds in {len(tested) - failed} of {len(tested)} tested sections."
+    sections = counted(len(tested), "tested section")
+    message = f"The normal law holds in {len(tested) - failed} of {sections}."
     return _row("normality", "passed", message, failed)
 
 
@@ -69,7 +71,8 @@ def _thinning(fit: SectionFit, parameter: Parameter, unit: str) -> Row:
     worn = f"{level:.3g} {parameter.unit}".strip()
     message = (
         f"Parts leave the sample at about {worn}, so sections from {amount(thinned[0].age)} "
-        f"{unit} on hold only the slower wearers. The trends leave those {len(thinned)} out."
+        f"{unit} on hold only the slower wearers. The trends leave out "
+        f"{counted(len(thinned), 'section')}."
     )
     return _row("thinning", "failed", message, level)
 

@@ -106,7 +106,7 @@
     const rows = sorted(matching());
     const total = vehicles ? rows.length : first.total, count = Math.min(length, total);
     const more = el("button.button", { onclick: () => ((length += MORE_ROWS), update()) }, "Show more");
-    const foot = `${count.toLocaleString("en")} of ${total.toLocaleString("en")} parts. Nine in ten last longer than “Left”.`;
+    const foot = `${count.toLocaleString("en")} of ${total.toLocaleString("en")} part${total === 1 ? "" : "s"}. Nine in ten last longer than “Left”.`;
     const listing = total
       ? [railwear.table(columns.map(header), rows.slice(0, length).map(due.row)), el("p.hint.foot", foot, total > count && more)]
       : [el("p.hint", first.total > 0 && "No measured part in service matches.")];

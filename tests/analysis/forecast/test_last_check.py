@@ -68,7 +68,7 @@ def test_an_impossible_estimate_becomes_null_and_a_fault(monkeypatch, changes, w
     assert first[["value", "rate", "remaining_p10", "remaining_p50"]].isna().all()
     assert set(others["status"]) == {"ok"} and others["remaining_p10"].notna().all()
     (message,) = results["warnings"].query("kind == 'internal_error'")["message"]
-    assert message.startswith("1 forecast(s) of wheel flange") and words in message
+    assert message.startswith("1 forecast of wheel flange") and words in message
 
 
 def test_an_impossible_resource_is_withheld_too(monkeypatch):

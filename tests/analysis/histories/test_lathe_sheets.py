@@ -45,7 +45,7 @@ def test_the_case_of_a_lathe_sheet(tmp_path):
         "SELECT vehicle, line, message FROM warnings WHERE kind = 'misdated_pair'"
     )
     assert (vehicle, line) == ("T10", 146)
-    assert "8 part(s) of T10 are dated 2023-11-25" in message
+    assert "8 parts of T10 are dated 2023-11-25" in message
     assert "taken to be of 2025-11-25" in message
 
 
