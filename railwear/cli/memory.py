@@ -11,7 +11,7 @@ def reuse_freed_memory() -> None:
     """Keep freed arrays in one heap, for numpy and Arrow alike. Call it before importing Arrow.
 
     By default each large array is fresh memory from the kernel, and touching that takes a fifth of
-    a large run. The process is short-lived, so nothing is lost by holding on to what it had.
+    a large run. Between its stages, the run hands the heap back with `Store.release_memory`.
     """
     if platform.libc_ver()[0] != "glibc":
         return

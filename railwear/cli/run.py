@@ -27,6 +27,7 @@ def run(folder: Folder = HERE, as_of: AsOf = None, no_prefect: NoPrefect = False
     from railwear.cli.memory import reuse_freed_memory
     from railwear.config.depot import Depot
     from railwear.config.loading import load_settings
+    from railwear.tasks.imports import importing
 
     reuse_freed_memory()
     depot = Depot(folder.resolve())
@@ -34,9 +35,10 @@ def run(folder: Folder = HERE, as_of: AsOf = None, no_prefect: NoPrefect = False
     day = as_of.date() if as_of else None
     with showing_progress() as watcher:
         if no_prefect:
-            from railwear.tasks.failure import attended
-            from railwear.tasks.lock import depot_lock
-            from railwear.tasks.pipeline import run_plainly
+            with importing():
+                from railwear.tasks.failure import attended
+                from railwear.tasks.lock import depot_lock
+                from railwear.tasks.pipeline import run_plainly
 
             with depot_lock(depot), attended(depot, settings, day):
                 summary = run_plainly(depot, settings, day, watcher.say)

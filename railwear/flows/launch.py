@@ -4,10 +4,9 @@ The steps are imported late too, so that a server starts on another core meanwhi
 """
 
 import datetime as dt
-import gc
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
 from railwear.config.depot import Depot
@@ -15,6 +14,7 @@ from railwear.config.settings import Settings
 from railwear.flows.environment import FLOW_RUN, prefect_settings, users_server
 from railwear.flows.server import Server, advertise, running_server, serving
 from railwear.tasks.children import end_with_parent
+from railwear.tasks.imports import importing
 from railwear.tasks.lock import depot_lock
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def run_with_prefect(
                 api_url = server.api_url
             except Exception as error:
                 fault = error  # To be raised where people are told of it.
-        with _importing():
+        with importing():
             from railwear.tasks.failure import attended
 
             if flow_run:
@@ -59,17 +59,6 @@ def run_with_prefect(
         return run_flow_once(Session(depot, settings, progress), as_of, flow_run, bool(server))
 
 
-@contextmanager
-def _importing() -> Iterator[None]:
-    """Imports make many objects and little garbage, so the collector need never visit them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
 def serve(depot: Depot, settings: Settings, port: int | None, say: Callable[[str], None]) -> None:
     """Keep the schedule until interrupted."""
     with ExitStack() as stack:
@@ -81,7 +70,7 @@ def serve(depot: Depot, settings: Settings, port: int | None, say: Callable[[str
             server = stack.enter_context(closing(Server(depot, ports, lasting=True)))
             api_url = server.api_url
         child_variables = os.environ | {"PREFECT_API_URL": api_url}
-        with _importing():
+        with importing():
             stack.enter_context(prefect_settings(depot, api_url))
             from railwear.flows.schedule import Keeper
         if server:

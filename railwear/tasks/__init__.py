@@ -11,5 +11,6 @@
 - `lock` keeps runs apart, `failure` records one that failed, and `summary` sums up one that ended.
 - `progress` shows how far a step is, and `children` ends processes with their parent.
 - `environment` keeps the user's proxy for alerts and queries while Prefect's variables apply.
+- `imports` shortens the start of a process.
 - `alert_list` serves the command `railwear alerts`.
 """
