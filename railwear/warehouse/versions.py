@@ -147,6 +147,8 @@ class Writer:
         rejected: pd.DataFrame,
         notes: Sequence[tuple[str, str]],
     ) -> None:
+        if len(rows) >= _BATCH_ROWS:
+            self.flush()  # Joining it to the waiting files would copy it.
         if version.is_loaded:
             self._reloaded.append(version.version_id)
         if len(rows):
