@@ -55,8 +55,14 @@ def stack_categories(columns: list[pd.Series]) -> pd.Categorical:
 
 def _recode(column: pd.Series, index: pd.Index, dtype: DTypeLike) -> np.ndarray:
     text = column.astype("category").array
-    places = np.append(index.get_indexer(text.categories.astype("str")), NONE)
+    # Several times as fast as `get_indexer`, which makes a Python object of each text.
+    found = pyarrow.compute.index_in(_as_arrow(text.categories), _as_arrow(index))
+    places = np.append(found.fill_null(NONE), NONE)
     return np.asarray(places.astype(dtype)[text.codes])
+
+
+def _as_arrow(texts: pd.Index) -> pyarrow.Array:
+    return pyarrow.array(texts.astype("str"), pyarrow.large_string())
 
 
 def named(numbers: ArrayLike, index: pd.Index) -> pd.Categorical:

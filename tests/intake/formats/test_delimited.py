@@ -44,3 +44,10 @@ def test_line_numbers_hold_through_a_long_untidy_file():
 def test_limits_on_columns_and_line_length():
     assert "1,007 columns" in read(lines(HEADER + ",x" * 1000, ROW)).refusal
     assert "line 3 is longer" in read(lines(HEADER, ROW, "x" * 1_200_000)).refusal
+
+
+@pytest.mark.parametrize("count", [127, 128, 129, 257, 32_769])
+def test_every_row_keeps_its_own_cells_where_their_codes_outgrow_a_width(count):
+    written = [ROW.replace("120000", str(100_000 + n)) for n in range(count)]
+    reading = read(lines(HEADER, *written, *written[:3]))
+    assert column(reading, "odometer") == [100_000 + n for n in (*range(count), 0, 1, 2)]
