@@ -12,12 +12,11 @@ import pandas as pd
 
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.results import merge
+from railwear.analysis.tallies import tally
 from railwear.config.components import Component, Parameter
-from railwear.config.words import counted
 from railwear.models.arrays import Bools, Floats
 from railwear.schemas.fields import Results
 from railwear.schemas.tables.limits import APPLIED_LIMITS
-from railwear.schemas.views.runs import warning
 
 AppliedLimits = Annotated[pd.DataFrame, APPLIED_LIMITS]
 
@@ -120,25 +119,34 @@ def judge_readings(group: Group, readings: pd.DataFrame, is_suspect: Bools) -> p
     return pd.concat(judged)
 
 
-def limit_views(group: Group, is_suspect: Bools) -> Results:
-    """The views `limits` and `part_limits`, and a warning where a `where` cannot be decided."""
+def class_limits(group: Group) -> Results:
+    """The view `limits`."""
+    place = {"component": group.name, "vehicle_class": group.vehicle_class}
+    return merge(
+        {"limits": _cases(parameter).assign(**place, parameter=name)}
+        for name, parameter in group.component.parameters.items()
+    )
+
+
+def part_limits(group: Group, is_suspect: Bools) -> Results:
+    """The view `part_limits`, and a tally of the parts for which a `where` cannot be decided."""
     found: list[Results] = []
     is_running = group.parts["in_service"].to_numpy(bool)
     parts = group.parts[["part_id", "vehicle", "position", "part"]]
     for name, parameter in group.component.parameters.items():
         place = {"component": group.name, "vehicle_class": group.vehicle_class, "parameter": name}
         of_parts = parts.join(limits_of_parts(group, name, is_suspect))[is_running]
-        found.append({"limits": _cases(parameter).assign(**place)})
         found.append({"part_limits": of_parts.assign(**place)})
         for other in _deciding(parameter):
             is_read = is_running & ~np.isnan(present_values(group, name))
-            if count := np.sum(is_read & np.isnan(present_values(group, other, is_suspect))):
-                message = (
-                    f"{group.name} (class {group.vehicle_class}): there is no sound reading of "
-                    f"{other} for {counted(count, 'part')} in service, so the limit that is "
-                    f"applied to {name} may be the wrong one. Measure {other}."
+            if count := int(np.sum(is_read & np.isnan(present_values(group, other, is_suspect)))):
+                title = f"{group.name} (class {group.vehicle_class})"
+                before = f"{title}: there is no sound reading of {other} for"
+                after = (
+                    f"in service, so the limit that is applied to {name} may be the wrong one. "
+                    f"Measure {other}."
                 )
-                found.append({"warnings": warning("undecided_limit", message, **place)})
+                found.append(tally("undecided_limit", before, count, after, **place))
     return merge(found)
 
 

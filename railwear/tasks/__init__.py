@@ -4,6 +4,7 @@
 
 - `pipeline` takes the steps in order, and `run` is the state that they share.
 - `caching` spares a step the work whose `digest` is unchanged; `cluster` sends the rest to Dask.
+- `drafts` reads the histories back for the step `wear`.
 - `faults` logs the faults in the program.
 - `inbox` and `databases` fetch for the step `ingest`, the latter through `query_request` and
   `query_process`. `accounts` and `record_warnings` say what became of each file and row.

@@ -1,6 +1,6 @@
 """The one way for a step to cache its work: describe it as `Work`, and pass that to `cached`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from operator import call
@@ -58,8 +58,7 @@ def cached(run: Run, *works: Work, threaded: bool = False) -> None:
     """
     found = {work.entry: _entries_of(run, work) for work in works}
     jobs = [work for work in works if work.load_job and not found[work.entry]]
-    mapper = in_threads if threaded and run.mapper is map else run.mapper
-    answers = mapper(call, map(_as_job, jobs))
+    answers = do_jobs(run, jobs, threaded)
     for done, work in enumerate(works):
         progress.count(f"done. {work.title}", done, len(works))
         if entries := found[work.entry]:
@@ -68,6 +67,12 @@ def cached(run: Run, *works: Work, threaded: bool = False) -> None:
             _keep(run, work, next(answers))
         else:
             _keep(run, work, _attempt(work.title, work.place, work.compute))
+
+
+def do_jobs(run: Run, works: Sequence[Work], threaded: bool = False) -> Iterator[Tables]:
+    """The results of works that have a `load_job`, in their order and without caching them."""
+    mapper = in_threads if threaded and run.mapper is map else run.mapper
+    return mapper(call, map(_as_job, works))
 
 
 def is_cached(run: Run, work: Work) -> bool:

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow
 from pyarrow import ipc
 
+from railwear.models.arrays import Bools
 from railwear.warehouse.durable import checksum, put_in_place
 
 _MANIFEST = "checksums.json"
@@ -68,6 +69,22 @@ class ResultCache:
         """The table `name` from each entry that has it."""
         return [_read(path, columns) for path in self.files(entries, name)]
 
+    def read_parts(self, entry: str, name: str, is_wanted: Bools) -> pd.DataFrame:
+        """The rows whose `part_id` is wanted. Batches that have none of them are not unpacked."""
+        with pyarrow.OSFile(str(self.folder / entry / f"{name}.arrow")) as file:
+            whole, numbers = ipc.open_file(file), _open(file, ["part_id"])
+            batches = []
+            for place in range(whole.num_record_batches):
+                if (is_kept := is_wanted[numbers.get_batch(place)[0].to_numpy()]).any():
+                    batch = whole.get_batch(place)
+                    batches.append(batch if is_kept.all() else batch.filter(is_kept))
+        return pyarrow.Table.from_batches(batches, whole.schema).to_pandas(date_as_object=False)
+
+    def count(self, entry: str, name: str) -> int:
+        """The rows of a table that has `part_id`."""
+        with pyarrow.OSFile(str(self.folder / entry / f"{name}.arrow")) as file:
+            return len(_open(file, ["part_id"]).read_all())
+
     def checksums(self, entry: str) -> dict[str, int]:
         """Of each table that the entry was made with."""
         return dict(json.loads((self.folder / entry / _MANIFEST).read_text(encoding="utf-8")))
@@ -102,10 +119,16 @@ def _write(table: pyarrow.Table, path: Path) -> None:
         file.write_table(table, max_chunksize=_BATCH_ROWS)
 
 
+def _open(file: pyarrow.NativeFile, columns: Sequence[str]) -> ipc.RecordBatchFileReader:
+    """A reader of those of the columns that the file has."""
+    names = ipc.open_file(file).schema.names
+    places = [place for place, name in enumerate(names) if name in columns]
+    return ipc.open_file(file, options=ipc.IpcReadOptions(included_fields=places))
+
+
 def _read(path: Path, columns: Sequence[str] | None) -> pd.DataFrame:
     with pyarrow.OSFile(str(path)) as file:
         names = ipc.open_file(file).schema.names
         wanted = [name for name in columns or names if name in names]
-        options = ipc.IpcReadOptions(included_fields=sorted(map(names.index, wanted)))
-        table = ipc.open_file(file, options=options).read_all().select(wanted)
+        table = _open(file, wanted).read_all().select(wanted)
     return table.to_pandas(date_as_object=False)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.histories import histories
 
-from railwear.analysis.limits import judge, limit_views, limits_at, limits_of_parts
+from railwear.analysis.limits import judge, limits_at, limits_of_parts, part_limits
+from railwear.analysis.tallies import add_up
 from railwear.config.components import Parameter
 from railwear.schemas.fields import verify
 from railwear.schemas.tables.limits import APPLIED_LIMITS
@@ -96,12 +97,12 @@ def test_a_new_wheel_that_has_not_been_read_has_the_limit_of_its_nominal_diamete
     (group,) = histories(
         {"parameters": {"flange": FLANGE, "diameter": diameter}}, events=events
     ).groups
-    views = limit_views(group, np.zeros(0, dtype=bool))
+    views = add_up(part_limits(group, np.zeros(0, dtype=bool)))
     assert views["part_limits"]["limit_name"].tolist() == [SMALL, "limit"]
     assert "warnings" not in views
 
 
 def test_parts_whose_diameter_is_unknown_are_counted_in_a_warning(built):
     (group,) = built.groups
-    (message,) = limit_views(group, np.zeros(6, dtype=bool))["warnings"]["message"]
+    (message,) = add_up(part_limits(group, np.zeros(6, dtype=bool)))["warnings"]["message"]
     assert "no sound reading of diameter for 1 part in service" in message

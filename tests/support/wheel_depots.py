@@ -9,6 +9,7 @@ from support.wheels import LIMIT, NEW
 
 from railwear.analysis.forecast import analyse_forecasts
 from railwear.analysis.results import merge
+from railwear.analysis.tallies import add_up
 
 FLANGE = {"flange": {"new": NEW, "limit": LIMIT}}
 REMAINING = ["remaining_p10", "remaining_p50", "remaining_p90"]
@@ -44,8 +45,8 @@ def publish(parameters=FLANGE, gammas=(50, 90), **feeds):
     built = histories({"parameters": parameters}, **feeds)
     found, readings = [], []
     for group in built.groups:
-        results, is_suspect = analyse_forecasts(group, gammas, 0.9)
-        found.append(results)
+        results, is_suspect, *_ = analyse_forecasts(group, gammas, 0.9)
+        found.append(add_up(results))
         readings.append(group.readings.assign(is_doubtful=is_suspect))
     views = {"warnings": pd.DataFrame(columns=["kind", "message"])} | merge(found)
     faults = views["warnings"].query("kind == 'internal_error'")

@@ -139,8 +139,9 @@ def test_a_fault_in_histories_resolves_no_alert_though_the_rule_has_changed(depo
 
 def test_a_fault_that_a_check_finds_keeps_its_results_and_is_loud_each_night(depot):
     def checked(*arguments, analyse=wear.analyse_forecasts, **keywords):
-        results, flags = analyse(*arguments, **keywords)
-        return merge([results, fault("1 forecast", "it is below zero", component="wheel")]), flags
+        found = analyse(*arguments, **keywords)
+        planted = fault("1 forecast", "it is below zero", component="wheel")
+        return found._replace(results=merge([found.results, planted]))
 
     with mock.patch.object(wear, "analyse_forecasts", checked):
         for _ in range(2):

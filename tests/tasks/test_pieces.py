@@ -9,7 +9,7 @@ import pytest
 from support.compare import assert_same_results
 from support.depot import WHEEL, DepotFolder, railwear
 
-from railwear.analysis import wear
+from railwear.analysis import division, wear
 from railwear.analysis.histories.meters import median_gain
 from railwear.tasks import pipeline
 from railwear.tasks.steps import histories
@@ -52,7 +52,10 @@ def fill(root, events="", readings=""):
 @pytest.fixture(autouse=True)
 def no_fits(monkeypatch):
     """Fits and the report take nearly all the time, and add nothing to a test of histories."""
-    monkeypatch.setattr(wear, "_attempt", lambda _, __, group, ___: ({}, no_flags(group)))
+    monkeypatch.setattr(wear, "analyse_sections", lambda group, *_: ({}, no_flags(group), {}))
+    monkeypatch.setattr(
+        wear, "analyse_forecasts", lambda group, *_: wear.Forecasts({}, no_flags(group), {}, {})
+    )
     monkeypatch.setattr(pipeline, "STEPS", pipeline.STEPS[:-1])
     return monkeypatch
 
@@ -176,6 +179,16 @@ def visits(coaches, months):
     return "\n".join(rows)
 
 
+# The wear step works in pieces too, which are cut elsewhere than the histories'.
+@mock.patch.multiple(
+    division,
+    WHOLE_READINGS=100,
+    PIECE_READINGS=90,
+    CORE_READINGS=50,
+    CORE_FAMILIES=4,
+    PARAMETER_READINGS=50,
+    _LARGEST_FAMILY=0.2,
+)
 def test_a_run_of_nights_builds_only_what_changed_and_equals_one_full_recompute(tmp_path, no_fits):
     settings = WHEEL[: WHEEL.index("[components.wheel.parameters.diameter]")]
     depot, piece, coaches = DepotFolder(tmp_path / "nightly", settings), 50, range(1, 13)
@@ -207,6 +220,7 @@ def test_a_run_of_nights_builds_only_what_changed_and_equals_one_full_recompute(
     assert night(7) == ["V10"]
     assert depot.rows("SELECT count(remaining_p50) FROM forecasts") >= [(20,)]
     assert depot.rows("SELECT vehicle FROM parts WHERE part = 'S1'") == [("V12",)]
+    assert depot.rows("SELECT value < 0.5 FROM wear_checks WHERE subject = 'sample'") == [(True,)]
 
     nightly = shutil.copy(depot.root / "warehouse.duckdb", tmp_path)
     shutil.rmtree(depot.root / ".railwear" / "results")

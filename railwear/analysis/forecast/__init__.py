@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railwear.analysis.forecast.backtest import backtest
-from railwear.analysis.forecast.effects import describe_effects
+from railwear.analysis.forecast.effects import describe_effects, describe_vehicles
 from railwear.analysis.forecast.fleet import describe_fleet
 from railwear.analysis.forecast.instruments import describe_instruments
 from railwear.analysis.forecast.last_check import last_check
@@ -28,6 +28,7 @@ from railwear.analysis.limits import limits_of_parts
 from railwear.analysis.results import check, fault, merge
 from railwear.models.arrays import Bools, Ints
 from railwear.models.wear.individual.outlook import WearOutlook, wear_outlook
+from railwear.models.wear.individual.two_way import TwoWayModel
 from railwear.schemas.fields import Results
 
 
@@ -38,51 +39,90 @@ class Outlook(NamedTuple):
     wear: WearOutlook
 
 
+Models = dict[str, TwoWayModel | None]
+"""By parameter. None where the records could not be fitted."""
+
+
+class Forecasts(NamedTuple):
+    """What `analyse_forecasts` found.
+
+    Attributes
+    ----------
+    results
+        The rows of `forecasts` come under the name `remaining`, since they still lack due dates.
+    is_suspect
+        By row of the group's readings.
+    outlooks
+        Of each parameter that shows wear.
+    models
+        Of each parameter that met no fault.
+    """
+
+    results: Results
+    is_suspect: Bools
+    outlooks: dict[str, Outlook]
+    models: Models
+
+
 def analyse_forecasts(
     group: Group,
     gammas: tuple[float, ...],
     confidence: float,
     validate: bool = False,
-    outlooks: dict[str, Outlook] | None = None,
-) -> tuple[Results, Bools]:
-    """The forecast views, and which rows of `group.readings` are suspect.
+    models: Models | None = None,
+) -> Forecasts:
+    """Fit each parameter, describe its fleet and forecast its parts.
 
-    The rows of `forecasts` come under the name `remaining`, since they still lack due dates.
-    With `validate`, a parameter whose results are invalid gets a fault in their place.
-    `outlooks` gains the model of each parameter that shows wear.
+    Given the `models` of its class, a group only has its parts forecast. With `validate`, a
+    parameter whose results are invalid gets a fault in their place.
     """
-    is_suspect = np.zeros(len(group.readings), dtype=bool)
-    results = []
+    found, results = Forecasts({}, np.zeros(len(group.readings), dtype=bool), {}, {}), []
     for series in split_series(group):
+        if models is not None and (series.name not in models or series.rows.empty):
+            continue
         try:
-            found, is_outlier, outlook = _analyse(series, gammas, confidence, is_suspect)
-            if outlook and outlooks is not None:
-                outlooks[series.name] = outlook
-            results.append(check(found) if validate else found)
-            is_suspect[series.rows["reading"].to_numpy()[is_outlier]] = True
+            model = series.fit() if models is None else models[series.name]
+            own, is_outlier, outlook = _of_parts(series, model, confidence, found.is_suspect)
+            if models is None:
+                own = merge([own, _of_fleet(series, model, gammas, confidence, is_outlier)])
+            results.append(check(own) if validate else own)
         except Exception as error:
             results.append(fault(f"The forecasts of {series.title}", error, **series.place))
-    return merge(results), is_suspect
+            continue
+        found.is_suspect[series.rows["reading"].to_numpy()[is_outlier]] = True
+        found.models[series.name] = model
+        if outlook:
+            found.outlooks[series.name] = outlook
+    return found._replace(results=merge(results))
 
 
-def _analyse(
-    series: Series, gammas: tuple[float, ...], confidence: float, is_suspect: Bools
+def _of_parts(
+    series: Series, model: TwoWayModel | None, confidence: float, is_suspect: Bools
 ) -> tuple[Results, Bools, Outlook | None]:
     """`is_suspect` marks the readings of other parameters that must not decide a limit."""
-    model, limits = series.fit(), limits_of_parts(series.group, series.name, is_suspect)
-    forecasts, outlook, results = None, None, []
+    limits = limits_of_parts(series.group, series.name, is_suspect)
+    forecasts, outlook, vehicles = None, None, {}
     is_outlier = np.zeros(len(series.rows), dtype=bool)
     if model:
         own = limits[["limit_value", "opposite_limit"]].to_numpy(float)[series.part_ids]
         forecasts = model.forecast(series.prepared, own[:, 0], own[:, 1])
-        found, is_outlier = forecasts.parts, forecasts.parts.is_slip
-        results.append(describe_effects(series, model, forecasts, confidence))
-        results.append(describe_instruments(series, model.main))
+        is_outlier = forecasts.parts.is_slip
         if model.toward and model.toward.shows_wear:
-            outlook = Outlook(series.part_ids, wear_outlook(model.toward, found))
-    figures = [
-        forecast_parts(series, model, forecasts, limits),
-        describe_fleet(series, model, gammas, confidence),
-    ]
-    results.append(last_check(series, merge(figures), is_outlier))
-    return merge([*results, backtest(series, model, is_outlier)]), is_outlier, outlook
+            vehicles = describe_vehicles(series, model.toward, forecasts, confidence)
+            outlook = Outlook(series.part_ids, wear_outlook(model.toward, forecasts.parts))
+    parts = last_check(series, forecast_parts(series, model, forecasts, limits), is_outlier)
+    return merge([parts, vehicles]), is_outlier, outlook
+
+
+def _of_fleet(
+    series: Series,
+    model: TwoWayModel | None,
+    gammas: tuple[float, ...],
+    confidence: float,
+    is_outlier: Bools,
+) -> Results:
+    results = [last_check(series, describe_fleet(series, model, gammas, confidence), is_outlier)]
+    if model:
+        results.append(describe_effects(series, model, confidence))
+        results.append(describe_instruments(series, model.main))
+    return merge([*results, backtest(series, model, is_outlier)])

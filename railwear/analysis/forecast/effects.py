@@ -21,18 +21,14 @@ _LEFT = ("l", "lh", "left", "li", "links", "g", "gauche", "л", "лев", "ля�
 _RIGHT = ("r", "rh", "right", "re", "rechts", "d", "droite", "п", "прав", "д", "дясно")
 
 
-def describe_effects(
-    series: Series, model: TwoWayModel, forecasts: TwoWayForecasts, confidence: float
-) -> Results:
-    """The effects and surges of the commoner direction of wear, and each vehicle's own rate."""
+def describe_effects(series: Series, model: TwoWayModel, confidence: float) -> Results:
+    """The effects and surges of the commoner direction of wear."""
     score, conditions = float(ndtri((1 + confidence) / 2)), model.main._learnt.conditions
     found: list[Results] = [
         {"wear_effects": _effects(series, name, effects, score)}
         for name, effects in conditions.factors.items()
     ]
     found.append({"wear_surges": _surges(series, model.main, score)})
-    if model.toward and model.toward.shows_wear:
-        found.append({"vehicle_wear": _vehicles(series, model.toward, forecasts, score)})
     return {name: rows.assign(**series.place) for name, rows in merge(found).items()}
 
 
@@ -78,15 +74,17 @@ def _surges(series: Series, model: IndividualModel, score: float) -> pd.DataFram
     return pd.DataFrame(rows)
 
 
-def _vehicles(
-    series: Series, model: IndividualModel, forecasts: TwoWayForecasts, score: float
-) -> pd.DataFrame:
+def describe_vehicles(
+    series: Series, model: IndividualModel, forecasts: TwoWayForecasts, confidence: float
+) -> Results:
+    """Each vehicle's own rate of wear toward the limit."""
+    score = float(ndtri((1 + confidence) / 2))
     parts = series.group.parts.take(series.part_ids)
     evidence = forecasts.parts._evidence
     is_told = parts["vehicle"].notna().to_numpy() & (evidence[1] > 0)
     parts, evidence = parts[is_told], evidence[:, is_told]
     if parts.empty:
-        return pd.DataFrame()
+        return {}
     number, vehicles = pd.factorize(parts["vehicle"].astype("str"), sort=True)
     spreads = model.vehicle_sd, model.part_sd
     found = compare_vehicles(evidence, number, _sides(parts["position"]), spreads, score)
@@ -102,7 +100,7 @@ def _vehicles(
         is_fast=found.is_fast,
         is_lopsided=found.is_lopsided,
     )
-    return rows[parts["in_service"].groupby(number).any()]
+    return {"vehicle_wear": rows[parts["in_service"].groupby(number).any()].assign(**series.place)}
 
 
 def _finite_exp(log: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What may bear on a part's wear: its position, its depot, and the user's covariates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +21,27 @@ class Factor(NamedTuple):
     of_part: Ints
 
 
-def find_factors(group: Group) -> dict[str, Factor]:
-    """The factors that have at least two levels in this group, at each part's latest place."""
-    parts = group.parts
+def factor_column(name: str) -> str:
+    """The column of a sample's or a piece's parts that holds `Factor.of_part`."""
+    return f"factor:{name}"
+
+
+def factors_of(group: Group) -> dict[str, Factor]:
+    """A sample or a piece numbers its levels as its whole class does."""
+    if group.census is None:
+        return find_factors(group.parts, group.component.covariates)
+    return {
+        name: Factor(levels, group.parts[factor_column(name)].to_numpy())
+        for name, levels in group.census.levels.items()
+    }
+
+
+def find_factors(parts: pd.DataFrame, covariates: Sequence[str]) -> dict[str, Factor]:
+    """The factors that have at least two levels among these parts, at each one's latest place."""
     # A position that only one vehicle has is just another name for that part.
     vehicles = parts.groupby("position", observed=True)["vehicle"].transform("nunique")
     columns = {"position": parts["position"].where(vehicles > 1), "depot": parts["depot"]}
-    for name in group.component.covariates:
+    for name in covariates:
         columns[name] = _in_ranges(parts[covariate_column(name)].astype("str"))
     factors = {}
     for name, column in columns.items():

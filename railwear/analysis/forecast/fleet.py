@@ -87,12 +87,6 @@ def _warnings(series: Series, model: TwoWayModel | None) -> Results:
             f"({parameter.new:g}) and `limit` ({parameter.limit:g}), so nothing is forecast. "
             "Check those two settings and the unit of the readings."
         )
-    elif series.unwatched:
-        found["missing_renewals"] = (
-            f"{series.unwatched:,} parts had run for most of a usual life, or longer, before their "
-            "first reading, and many show too little wear for that. Earlier reprofilings seem to "
-            "be missing, so the forecasts treat those ages as unknown. Log them as events."
-        )
     if model and model.away and parameter.opposite_limit is None:
         found["moves_away"] = (
             f"about {max(model.away_share, 0.01):.0%} of the cycles move away from `limit`, and "

@@ -17,10 +17,9 @@ _LEAST_BIAS = 0.01  # of the allowance; or half the noise, if that is less
 def describe_instruments(series: Series, model: IndividualModel) -> Results:
     """The rows of `class_instruments`, in the parameter's own values."""
     gauges, allowance = model._learnt.conditions.gauges, model._limit - model._new
-    number = series.rows["instrument"].to_numpy()[series.rows["reading"].to_numpy() >= 0]
-    rows = pd.DataFrame({"instrument": pd.Series(series.instruments, dtype="str")}).assign(
+    rows = pd.DataFrame({"instrument": series.instruments.index}).assign(
         **series.place,
-        readings=np.bincount(number, minlength=len(series.instruments)),
+        readings=series.instruments.to_numpy(),
         fitted=0,
         is_reference=False,
         bias=np.nan,
@@ -38,7 +37,7 @@ def describe_instruments(series: Series, model: IndividualModel) -> Results:
             noise_variance=gauges.own_variance * allowance**2,
             visit_variance=gauges.visit_variance * allowance**2,
         )
-    elif series.instruments == [None]:
+    elif series.instruments.index.isna().all():
         return {}
     return {"class_instruments": rows}
 

@@ -7,11 +7,11 @@ from railwear.analysis.forecast.reach import has_hardly_worn, is_far_beyond, wit
 from railwear.analysis.forecast.series import Series
 from railwear.analysis.limits import AppliedLimits, judge
 from railwear.analysis.reach import BEYOND_RECORDS, EXTRAPOLATED
-from railwear.config.words import counted
+from railwear.analysis.results import merge
+from railwear.analysis.tallies import tally
 from railwear.models.arrays import Bools, Floats, Ints
 from railwear.models.wear.individual.two_way import TwoWayForecasts, TwoWayModel
 from railwear.schemas.fields import Results
-from railwear.schemas.views.runs import warning
 
 POINTS = ("p10", "p50", "p90")
 SPANS = ("remaining", "halfway", "next_cycle")
@@ -25,7 +25,7 @@ def forecast_parts(
     forecasts: TwoWayForecasts | None,
     limits: AppliedLimits,
 ) -> Results:
-    """The table `remaining`. `limits` has a row for each of the group's parts."""
+    """The table `remaining`, and tallies. `limits` has a row for each of the group's parts."""
     parts = series.group.parts[series.group.parts["in_service"].to_numpy(bool)]
     part_id = parts["part_id"].to_numpy()
     limits = limits.take(part_id).reset_index(drop=True)
@@ -61,7 +61,8 @@ def forecast_parts(
         status=np.select(list(statuses.values()), list(statuses), "ok"),
     )
     is_past = judge(limits, last)["is_over_limit"].to_numpy(bool)
-    return {"remaining": frame} | _ask_again(series, frame[is_suspect & is_past])
+    tallies = _ask_again(series, frame[is_suspect & is_past]), _tell_of_unwatched(series)
+    return {"remaining": frame} | merge(tallies)
 
 
 def _estimates(
@@ -143,9 +144,21 @@ def _ask_again(series: Series, suspect: pd.DataFrame) -> Results:
         return {}
     names = suspect[["vehicle", "position", "part"]].head(_NAMED).itertuples(index=False)
     named = "; ".join(" ".join(str(word) for word in name if pd.notna(word)) for name in names)
-    message = (
-        f"{series.title}: the latest reading of {counted(len(suspect), 'part')} is past the limit "
-        f"but does not fit the earlier ones ({named}). It raises an alert and is left out of the "
-        "forecast. Measure again; `forecasts` lists them all with the status measure_again."
+    after = (
+        f"is past the limit but does not fit the earlier ones ({named}). It raises an alert and is "
+        "left out of the forecast. Measure again; `forecasts` lists them all with the status "
+        "measure_again."
     )
-    return {"warnings": warning("measure_again", message, **series.place)}
+    before = f"{series.title}: the latest reading of"
+    return tally("measure_again", before, len(suspect), after, **series.place)
+
+
+def _tell_of_unwatched(series: Series) -> Results:
+    if series.is_off_scale or not series.unwatched:
+        return {}
+    after = (
+        "had run for most of a usual life, or longer, before their first reading, and many "
+        "show too little wear for that. Earlier reprofilings seem to be missing, so the forecasts "
+        "treat those ages as unknown. Log them as events."
+    )
+    return tally("missing_renewals", f"{series.title}:", series.unwatched, after, **series.place)

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.forecast.factors import Factor, find_factors
+from railwear.analysis.forecast.factors import Factor, factors_of
 from railwear.analysis.forecast.unwatched import has_unwatched_past
+from railwear.analysis.histories.arrays import codes
 from railwear.analysis.histories.tables import ALL, Group
 from railwear.config.components import Parameter
 from railwear.models.arrays import Floats, Ints
@@ -38,8 +39,8 @@ class Series:
 
     factors: dict[str, Factor]
 
-    instruments: list[str | None]
-    """The name of each number in `rows["instrument"]`."""
+    instruments: pd.Series
+    """For each number in `rows["instrument"]`: its readings in the class, indexed by its name."""
 
     unwatched: int = 0
     """Parts whose first cycle has no age in `rows`, since it must hide reprofilings."""
@@ -86,6 +87,7 @@ class Series:
         circumstances = Circumstances(
             day=rows["day"].to_numpy(),
             instrument=rows["instrument"].to_numpy() if len(self.instruments) > 1 else None,
+            instruments=len(self.instruments),
             factors={name: factor.of_part for name, factor in self.factors.items()},
         )
         new, limit = self.parameter.new, self.parameter.limit
@@ -112,11 +114,12 @@ def split_series(group: Group) -> Iterator[Series]:
 
     Those whose limits depend on another parameter come last, when its outliers are known.
     """
-    vehicle, factors = _vehicle_numbers(group.parts), find_factors(group)
+    vehicle, factors = _vehicle_numbers(group), factors_of(group)
     parameters = group.component.parameters
     for name in sorted(parameters, key=lambda name: any(e.where for e in parameters[name].limits)):
         parameter, readings = parameters[name], np.flatnonzero(group.readings["parameter"] == name)
-        measured, instruments = _measured(group.readings, readings)
+        measured = _measured(group.readings, readings)
+        measured["instrument"], instruments = _instrument_numbers(group, name, measured["reading"])
         present = _present(group, parameter)
         places = np.searchsorted(measured["part"], present["part"], side="right")
         columns = {key: np.insert(measured.pop(key), places, present[key]) for key in present}
@@ -150,13 +153,18 @@ def _without_false_ages(series: Series) -> Series:
     return replace(series, rows=rows.assign(age=rows["age"].mask(is_false)), unwatched=parts)
 
 
-def _vehicle_numbers(parts: pd.DataFrame) -> Ints:
-    """A part on no known vehicle counts as one of its own."""
-    numbers = pd.factorize(parts["vehicle"].astype("str"), sort=True)[0]
+def _vehicle_numbers(group: Group) -> Ints:
+    """A part on no known vehicle counts as one of its own.
+
+    The fit picks vehicles by number. A sample's stay in its order, so that the numbers do not shift
+    when its last vehicle drops out.
+    """
+    parts = group.parts
+    numbers = pd.factorize(parts["vehicle"].astype("str"), sort=group.census is None)[0]
     return np.where(numbers < 0, len(parts) + np.arange(len(parts)), numbers).astype(np.int32)
 
 
-def _measured(readings: pd.DataFrame, rows: Ints) -> tuple[dict[str, np.ndarray], list[str | None]]:
+def _measured(readings: pd.DataFrame, rows: Ints) -> dict[str, np.ndarray]:
     rows = rows[readings["usage"].notna().to_numpy()[rows]]
     sources = {
         "part": ("part_id", "int32"),
@@ -169,20 +177,21 @@ def _measured(readings: pd.DataFrame, rows: Ints) -> tuple[dict[str, np.ndarray]
     columns = {
         key: readings[name].iloc[rows].to_numpy(dtype) for key, (name, dtype) in sources.items()
     }
-    number, names = _instrument_numbers(readings["instrument"].iloc[rows])
-    day = _days(readings["date"].iloc[rows])
-    return columns | {"day": day, "instrument": number, "reading": rows}, names
+    return columns | {"day": _days(readings["date"].iloc[rows]), "reading": rows}
 
 
-def _instrument_numbers(instrument: pd.Series) -> tuple[Ints, list[str | None]]:
-    """Numbers in the order of the names, with the unnamed instrument last."""
-    count = instrument.value_counts()
-    count = count[count > 0].rename(str).sort_index()
-    names: list[str | None] = [*sorted(count.nlargest(_MOST_INSTRUMENTS).index)]
-    number = instrument.astype("category").cat.set_categories(names).cat.codes.to_numpy()
-    if np.any(number < 0) or not names:
-        return np.where(number < 0, len(names), number), [*names, None]
-    return number, names
+def _instrument_numbers(group: Group, name: str, rows: Ints) -> tuple[Ints, pd.Series]:
+    """These readings' numbers, in the order of the names and with the unnamed instrument last."""
+    instrument = group.readings["instrument"].iloc[rows]
+    count = (
+        group.census.readings_of(name) if group.census else instrument.value_counts(dropna=False)
+    )
+    count = count.set_axis(count.index.astype("str"))[count.to_numpy() > 0]
+    named = count[count.index.notna()].sort_index().nlargest(_MOST_INSTRUMENTS).sort_index()
+    number, rest = codes(instrument, named.index), count.sum() - named.sum()
+    if rest or named.empty:
+        named = pd.concat([named, pd.Series([rest], pd.Index([None], dtype="str"))])
+    return (number % len(named)).astype(np.int8), named
 
 
 def _days(date: pd.Series) -> Floats:

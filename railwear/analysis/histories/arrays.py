@@ -109,6 +109,13 @@ def count_within(flags: ArrayLike, starts: Bools) -> Ints:
     return np.asarray(total - (total - flags)[starts][np.cumsum(starts) - 1])
 
 
+def even_shares(sizes: Floats | Ints, most: int) -> Ints:
+    """Number these things' shares from 0: runs of like total size, each about `most` at most."""
+    total = max(sizes.sum(), 1)
+    even = total / np.ceil(total / most)
+    return np.asarray(np.minimum(np.cumsum(sizes) - sizes, total - 1) // even, dtype=np.int64)
+
+
 def stack(frames: list[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate, with no copy where only one frame has rows."""
     full = [frame for frame in frames if len(frame)] or frames[:1]

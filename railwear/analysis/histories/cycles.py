@@ -9,10 +9,9 @@ from railwear.analysis.histories.arrays import changes, count_within, ends
 from railwear.analysis.histories.cuts import close_up_cuts
 from railwear.analysis.histories.inference import infer_renewals
 from railwear.analysis.histories.tables import Group
-from railwear.config.words import counted
+from railwear.analysis.tallies import tally
 from railwear.models.arrays import Bools, Ints
 from railwear.schemas.fields import Results
-from railwear.schemas.views.runs import warning
 
 
 def finish_group(draft: Group) -> tuple[Group, Results]:
@@ -28,21 +27,22 @@ def finish_group(draft: Group) -> tuple[Group, Results]:
     group : Group
         With its full tables. An inferred replacement adds a part, so `part_id` may change.
     results : Results
-        A warning, if any renewal was inferred.
+        A tally, if any renewal was inferred.
     """
     renewals = infer_renewals(draft.readings, draft.component) if len(draft.readings) else None
     if renewals is None or renewals.empty:
         return close_up_cuts(_add_ages(draft)), {}
-    shown = counted(
-        len(renewals), "reprofiling or replacement that is", "reprofilings or replacements that are"
+    told = tally(
+        "inferred_renewal",
+        f"{draft.name} (class {draft.vehicle_class}): the readings show",
+        len(renewals),
+        "not logged. Each counts, and the view `cycles` lists it as inferred. Log it as an event "
+        "for exact ages.",
+        ("reprofiling or replacement that is", "reprofilings or replacements that are"),
+        component=draft.name,
+        vehicle_class=draft.vehicle_class,
     )
-    message = (
-        f"{draft.name} (class {draft.vehicle_class}): the readings show {shown} not logged. Each "
-        "counts, and the view `cycles` lists it as inferred. Log it as an event for exact ages."
-    )
-    place = {"component": draft.name, "vehicle_class": draft.vehicle_class}
-    group = close_up_cuts(_add_ages(_add_renewals(draft, renewals)))
-    return group, {"warnings": warning("inferred_renewal", message, **place)}
+    return close_up_cuts(_add_ages(_add_renewals(draft, renewals))), told
 
 
 def _cycle_rows(group: Group) -> Ints:

@@ -3,7 +3,7 @@
 Rows go by vehicle, and within a vehicle as its piece has them. That is the order of the whole.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -34,26 +34,14 @@ def join_lives(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return lives.assign(part_id=lives["part_id"].cumsum() - 1)
 
 
-def join_drafts(shares: Iterable[tuple[DraftTables, pd.Series]]) -> DraftTables:
-    """Join one class's drafts. Each comes with the vehicles whose parts are to be taken from it."""
-    stacks: list[list[pd.DataFrame]] = [[], [], []]
-    first = 0
-    for tables, vehicles in shares:
-        is_taken = is_in(tables[1]["vehicle"], vehicles)
-        number = first + np.cumsum(is_taken) - 1
-        for frames, frame in zip(stacks, tables, strict=True):
-            own = frame if is_taken.all() else frame[is_taken[frame["part_id"]]]
-            frames.append(own.assign(part_id=number[own["part_id"]]))
-        first += int(is_taken.sum())
-    new_id = np.argsort(_by_vehicle([frame["vehicle"] for frame in stacks[1]]))
+def join_drafts(drafts: Sequence[DraftTables]) -> DraftTables:
+    """Join drafts of one class, whose parts already have the numbers that they are to keep."""
 
     def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
-        for frame in frames:
-            frame["part_id"] = new_id[frame["part_id"]]
         part_id = np.concatenate([frame["part_id"] for frame in frames])
         return _stack(frames, np.argsort(part_id, kind="stable"))
 
-    return [joined(frames) for frames in stacks]
+    return [joined(list(frames)) for frames in zip(*drafts, strict=True)]
 
 
 def _by_vehicle(columns: list[pd.Series]) -> Ints:

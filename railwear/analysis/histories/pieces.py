@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from railwear.analysis.histories.arrays import NONE, codes, day_numbers, is_in, labels
+from railwear.analysis.histories.arrays import NONE, codes, day_numbers, even_shares, is_in, labels
 from railwear.analysis.histories.fleet import classify_vehicles, equipped_classes, usual_gain
 from railwear.analysis.histories.pairs import staged_visits
 from railwear.analysis.histories.rows import tells_of_restoration
@@ -103,7 +103,7 @@ def find_members(
     def numbers(rows: pd.DataFrame) -> Ints:
         return codes(rows["vehicle"], classes.index) % size  # No vehicle is the last.
 
-    family = _families(size, numbers(counts), codes(counts["part"], labels(counts["part"])))
+    family = find_families(size, numbers(counts), codes(counts["part"], labels(counts["part"])))
     totals = np.zeros(size, dtype=np.uint64)
     np.add.at(totals, family[numbers(checksums)], checksums["checksum"].to_numpy(np.uint64))
     is_unsteady = np.isin(family, family[classes.index.get_indexer(common.unsteady)])
@@ -128,10 +128,7 @@ def divide(members: Members, earlier: Mapping[str, Members], most: int) -> Divis
         if members["records"][is_held].sum() >= _WORTH_KEEPING * most:
             kept[name], members = members[is_held], members[~is_held]
     family = pd.factorize(members["family"])[0]
-    sizes = np.bincount(family, members["records"])
-    total = max(sizes.sum(), 1)
-    even = total / np.ceil(total / most)
-    piece = (np.minimum(np.cumsum(sizes) - sizes, total - 1) // even)[family]
+    piece = even_shares(np.bincount(family, members["records"]), most)[family]
     return Division(kept, [own for _, own in members.groupby(piece)])
 
 
@@ -144,7 +141,7 @@ def share_of(fleet: Fleet, members: Members, common: Common) -> Fleet:
     return Fleet(vehicles, meters, mentions, common)
 
 
-def _families(vehicles: int, vehicle: Ints, serial: Ints) -> Ints:
+def find_families(vehicles: int, vehicle: Ints, serial: Ints) -> Ints:
     """Each vehicle's connected component, in a graph whose nodes are vehicles and serials."""
     start, end = vehicle[serial != NONE], vehicles + serial[serial != NONE]
     size = max(vehicles, end.max(initial=0) + 1)

@@ -69,6 +69,27 @@ class Records:
 
 
 @dataclass(frozen=True)
+class Census:
+    """What is known of a whole class, for a group that is only a sample or a piece of it.
+
+    Attributes
+    ----------
+    levels
+        Of each factor that may bear on wear. The group's parts have a column that numbers them.
+    instruments
+        The class's readings, counted by parameter and instrument.
+    """
+
+    levels: dict[str, list[str]]
+    instruments: pd.Series
+
+    def readings_of(self, parameter: str) -> pd.Series:
+        """By instrument. The name is missing for readings that give none."""
+        is_own = self.instruments.index.get_level_values("parameter") == parameter
+        return self.instruments[is_own].droplevel("parameter")
+
+
+@dataclass(frozen=True)
 class Group:
     """The histories of one component and vehicle class.
 
@@ -86,6 +107,7 @@ class Group:
     parts: Annotated[pd.DataFrame, declared.GROUP_PARTS]
     """It also has a column `covariate:NAME` for each of the component's covariates."""
     cycles: Annotated[pd.DataFrame, declared.GROUP_CYCLES]
+    census: Census | None = None
 
     def __post_init__(self) -> None:
         """From here on, each parameter's `new` and limits are those of this vehicle class."""

@@ -9,23 +9,27 @@ whole lives of `parts_due`. The mathematics is in `railwear.models.lathe`.
 2. `model` learns the practice from them, and `fleet` adds the wheels' present state.
 3. `practice`, `lives` and `policies` write their rows, and `storage` writes the model down.
 
+For a large class, `fit_lathe` learns from its sample, `analyse_lathe` sets up each piece's wheels,
+and `joining` makes one model of them.
+
 The plan step reads the models back through `by_component`, and for each as-of date:
 
 4. `workload` runs the present practice forward.
 5. `needs` says when each axle should go, and `plan` writes the work orders.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import pandas as pd
 
-from railwear.analysis.forecast import Outlook
+from railwear.analysis.forecast import Forecasts
 from railwear.analysis.histories.tables import ALL, Group
-from railwear.analysis.lathe.fleet import in_service
-from railwear.analysis.lathe.lives import life_rows
-from railwear.analysis.lathe.model import LatheModel, Study, study_group
+from railwear.analysis.lathe.fleet import Metal, in_service
+from railwear.analysis.lathe.layout import Habits, Layout, lay_out
+from railwear.analysis.lathe.lives import LifeStatus, life_status, simulate_lives, unsimulated_lives
+from railwear.analysis.lathe.model import LatheModel, Study, study_group, with_wheels_of
 from railwear.analysis.lathe.policies import policy_rows
 from railwear.analysis.lathe.practice import (
     BEYOND_RECORDS,
@@ -40,59 +44,116 @@ from railwear.analysis.lathe.storage import read_model, write_model
 from railwear.analysis.plan.turnings import measure_cost, turning_costs
 from railwear.analysis.results import check, fault
 from railwear.config.lathe import Lathe
-from railwear.models.arrays import Bools
 from railwear.schemas.fields import Results
 from railwear.schemas.tables.lathe import LATHE_MODELS, LATHE_WHEELS
 
 
+@dataclass(frozen=True)
+class LatheFit:
+    """What a group shows of its class. One that is never turned has only the first two.
+
+    `is_on_lathe` is false for parts that are restored too, but not on a wheel lathe.
+    """
+
+    lives: LifeStatus
+    is_ever_restored: bool
+    is_on_lathe: bool = False
+    learnt: tuple[LatheModel, Metal, Habits] | None = None
+
+
 def analyse_lathe(
-    group: Group,
-    remaining: pd.DataFrame | None,
-    outlooks: Mapping[str, Outlook],
-    is_suspect: Bools,
-    confidence: float,
+    group: Group, forecasts: Forecasts, confidence: float, fit: LatheFit | None = None
 ) -> Results:
-    """All that the lathe's analysis can say of one group without the calendar."""
-    if remaining is None:
+    """All that the lathe's analysis can say of one group without the calendar.
+
+    Given the `fit` of its class, a group gets only the tables about its own wheels.
+    """
+    if "remaining" not in forecasts.results:
         return {}
     try:
-        return check(_analyse(group, remaining, outlooks, is_suspect, confidence))
+        if fit is None:
+            results, fit, study = _learn(group, forecasts, confidence)
+            fleet = (study.layout, study.model) if study else None
+        else:
+            results, fleet = {}, _set_up(group, forecasts, fit)
+        return check(results | _of_wheels(group, forecasts.results["remaining"], fit, fleet))
     except Exception as error:
-        what = f"The lathe's figures for {group.name} (class {group.vehicle_class})"
-        return fault(what, error, component=group.name, vehicle_class=group.vehicle_class)
+        return _fault(group, error)
 
 
-def _analyse(
-    group: Group,
-    remaining: pd.DataFrame,
-    outlooks: Mapping[str, Outlook],
-    is_suspect: Bools,
-    confidence: float,
-) -> Results:
+def fit_lathe(
+    sample: Group, forecasts: Forecasts, confidence: float
+) -> tuple[Results, LatheFit | None]:
+    """The tables about a whole class, and the fit for its pieces."""
+    if "remaining" not in forecasts.results:
+        return {}, None
+    try:
+        results, fit, _ = _learn(sample, forecasts, confidence)
+        return check(results), fit
+    except Exception as error:
+        return _fault(sample, error), None
+
+
+def _fault(group: Group, error: Exception) -> Results:
+    what = f"The lathe's figures for {group.name} (class {group.vehicle_class})"
+    return fault(what, error, component=group.name, vehicle_class=group.vehicle_class)
+
+
+def _learn(
+    group: Group, forecasts: Forecasts, confidence: float
+) -> tuple[Results, LatheFit, Study | None]:
     parameters = group.component.parameters
     lasting = [name for name, each in parameters.items() if not each.restored]
-    is_turned = bool(lasting) or group.cycles["turning"].any() or _is_named_wheel(group)
+    is_ever_restored = bool(lasting) or bool(group.cycles["turning"].any())
+    is_turned = is_ever_restored or _is_named_wheel(group)
     if len(lasting) == len(parameters) or not is_turned or group.readings.empty:
-        return {"whole_lives": life_rows(group, remaining, None)}
-    costs = {name: measure_cost(group, name, is_suspect) for name in lasting}
-    study = study_group(group, remaining, outlooks, costs, is_suspect)
-    reach = reach_of(study)
+        return {}, LatheFit(life_status(group, None), is_ever_restored), None
+    costs = {name: measure_cost(group, name, forecasts.is_suspect) for name in lasting}
+    study = study_group(group, forecasts, costs)
+    reach, layout = reach_of(study), study.layout
     notes = tuple(note for note in (reach, *assumptions(study), cut_note(study)) if note)
     model = replace(study.model, notes=notes)
     if reach in (NO_FORECAST, BEYOND_RECORDS):
         model = replace(model, depot=None, notes=tuple(filter(None, (reach, cut_note(study)))))
     study = replace(study, model=model)
-    results = {"whole_lives": life_rows(group, remaining, study)}
-    if costs:
-        results["turning_costs"] = turning_costs(group, costs)
-    if study.layout.shape[0] == 1 and not study.layout.is_single and not _is_named_wheel(group):
-        return results  # Other parts are restored too, but not on a wheel lathe.
-    return results | {
-        "lathe_practice": practice_row(study),
-        "lathe_reasons": reason_rows(study),
-        "lathe_policies": policy_rows(study, confidence),
-        "lathe_models": pd.DataFrame([study.place | {"model": write_model(study.model)}]),
-        "lathe_wheels": _wheels(study),
+    results = {"turning_costs": turning_costs(group, costs)} if costs else {}
+    is_on_lathe = layout.shape[0] > 1 or layout.habits.is_single or _is_named_wheel(group)
+    if is_on_lathe:
+        results["lathe_practice"], results["lathe_reasons"] = (
+            practice_row(study),
+            reason_rows(study),
+        )
+        results["lathe_policies"] = policy_rows(study, confidence)
+    learnt = model, study.metal, layout.habits
+    return (
+        results,
+        LatheFit(life_status(group, study), is_ever_restored, is_on_lathe, learnt),
+        study,
+    )
+
+
+def _set_up(piece: Group, forecasts: Forecasts, fit: LatheFit) -> tuple[Layout, LatheModel] | None:
+    if fit.learnt is None:
+        return None
+    model, metal, habits = fit.learnt
+    layout = lay_out(piece, habits)
+    return layout, with_wheels_of(piece, layout, forecasts, model, metal)
+
+
+def _of_wheels(
+    group: Group, remaining: pd.DataFrame, fit: LatheFit, fleet: tuple[Layout, LatheModel] | None
+) -> Results:
+    lives = unsimulated_lives(group, remaining, fit.lives, fit.is_ever_restored)
+    if fleet and fit.lives.is_simulated:
+        lives = simulate_lives(lives, remaining, *fleet)
+    if not (fleet and fit.is_on_lathe):
+        return {"whole_lives": lives}
+    layout, model = fleet
+    place = {"component": group.name, "vehicle_class": group.vehicle_class}
+    return {
+        "whole_lives": lives,
+        "lathe_models": pd.DataFrame([place | {"model": write_model(model)}]),
+        "lathe_wheels": _wheels(group, layout).assign(**place),
     }
 
 
@@ -100,12 +161,11 @@ def _is_named_wheel(group: Group) -> bool:
     return "wheel" in group.name.casefold() or group.component.lathe != Lathe()
 
 
-def _wheels(study: Study) -> pd.DataFrame:
-    parts, layout = in_service(study.group), study.layout
+def _wheels(group: Group, layout: Layout) -> pd.DataFrame:
+    parts = in_service(group)
     place = layout.of_part[parts]
-    rows = study.group.parts[["depot", "vehicle", "position", "part", "part_id"]].take(parts)
+    rows = group.parts[["depot", "vehicle", "position", "part", "part_id"]].take(parts)
     return rows.assign(
-        **study.place,
         depot=rows["depot"].astype("str").fillna(ALL),
         axle=pd.array(layout.number[place], dtype="Int64"),
         vehicle_index=layout.vehicle[place],

@@ -1,6 +1,7 @@
 """Which parameters a turning is about, and where each wheel sits."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,24 @@ _SAME_TURNING = 10  # days between the logged turnings of an axle's two wheels
 _ENOUGH_TO_TELL = 10  # turnings, to conclude that wheels are turned singly
 
 
+class Habits(NamedTuple):
+    """What a class's records show of how its wheels are kept.
+
+    Attributes
+    ----------
+    is_dated
+        Whether the records have dates. Without them nothing ties one part's time to another's.
+    is_paired
+        Whether most positions name an axle with two wheels.
+    is_single
+        They do, but the records show wheels turned one at a time.
+    """
+
+    is_dated: bool
+    is_paired: bool
+    is_single: bool
+
+
 @dataclass(frozen=True)
 class Layout:
     """A group's places: each is one position on one vehicle, or else one part on no vehicle.
@@ -27,10 +46,6 @@ class Layout:
         By place: its axle's number on the vehicle, or NaN.
     of_reading, of_cycle, of_part
         The place of each row of the group's tables.
-    is_dated
-        Whether the records have dates. Without them nothing ties one part's time to another's.
-    is_single
-        The positions name axles, but the records show wheels turned one at a time.
     """
 
     vehicle: Ints
@@ -40,8 +55,11 @@ class Layout:
     of_reading: Ints
     of_cycle: Ints
     of_part: Ints
-    is_dated: bool
-    is_single: bool
+    habits: Habits
+
+    @property
+    def is_dated(self) -> bool:
+        return self.habits.is_dated
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -49,10 +67,10 @@ class Layout:
         return int(self.side.max()) + 1, int(self.axle.max()) + 1, int(self.vehicle.max()) + 1
 
 
-def lay_out(group: Group) -> Layout:
-    """Give each part and reading of the group its place on a vehicle."""
+def lay_out(group: Group, habits: Habits | None = None) -> Layout:
+    """Give each part and reading its place on a vehicle. A piece is told its class's `habits`."""
     readings, parts, cycles = group.readings, group.parts, group.cycles
-    is_dated = bool(parts["date"].notna().mean() > 0.5)
+    is_dated = habits.is_dated if habits else bool(parts["date"].notna().mean() > 0.5)
     vehicles = labels(readings["vehicle"], parts["vehicle"])
     positions = labels(readings["position"], parts["position"])
     width = len(positions) + len(parts)
@@ -73,12 +91,13 @@ def lay_out(group: Group) -> Layout:
     places["number"] = np.append(numbers, np.nan)[np.minimum(known % width, len(positions))]
     wheels = places.groupby(["vehicle", "number"])["vehicle"].transform("size")
     places["number"] = places["number"].where(wheels <= 2)
-    is_paired = (wheels == 2).mean() > 0.5
-    is_single = bool(is_paired and _turns_singly(cycles, places, of_cycle))
-    pairing = places["number"].where((wheels == 1) | (is_paired and not is_single))
+    if habits is None:
+        is_paired = bool((wheels == 2).mean() > 0.5)
+        habits = Habits(is_dated, is_paired, is_paired and _turns_singly(cycles, places, of_cycle))
+    pairing = places["number"].where((wheels == 1) | (habits.is_paired and not habits.is_single))
     vehicle, axle, side = _indices(places["vehicle"], pairing, group.component.axles_per_bogie)
     number = places["number"].to_numpy(float)
-    return Layout(vehicle, axle, side, number, of_reading, of_cycle, of_part, is_dated, is_single)
+    return Layout(vehicle, axle, side, number, of_reading, of_cycle, of_part, habits)
 
 
 def _indices(vehicle: pd.Series, number: pd.Series, per_bogie: int) -> tuple[Ints, Ints, Ints]:

@@ -1,12 +1,11 @@
 """Learn a group's lathe practice, and set its fleet up for the simulator."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from railwear.analysis.forecast import Outlook
+from railwear.analysis.forecast import Forecasts, Outlook
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.lathe.fleet import Metal, fleet_of, profile_of
 from railwear.analysis.lathe.history import Ledger, cycle_starts, exposure_of, past_visits
@@ -16,7 +15,7 @@ from railwear.analysis.lathe.traces import Curve, Trace, trace_of
 from railwear.analysis.plan.turnings import Cost
 from railwear.config.components import Component, Parameter
 from railwear.models.arrays import Bools, Floats
-from railwear.models.lathe.depot import Cut, Depot, Differences, Practice
+from railwear.models.lathe.depot import Cut, Depot, Differences, Practice, Profile
 from railwear.models.lathe.history import Exposure, History
 from railwear.models.lathe.learn import Lesson, learn
 
@@ -75,6 +74,7 @@ class Study:
     history: History
     lesson: Lesson
     reasons: list[str]
+    metal: Metal
     model: LatheModel
 
     @property
@@ -86,32 +86,18 @@ class Study:
         return {"component": self.group.name, "vehicle_class": self.group.vehicle_class}
 
 
-def study_group(
-    group: Group,
-    remaining: pd.DataFrame,
-    outlooks: Mapping[str, Outlook],
-    costs: Mapping[str, Cost],
-    is_suspect: Bools,
-) -> Study:
+def study_group(group: Group, forecasts: Forecasts, costs: Mapping[str, Cost]) -> Study:
     """`costs` are those of the parameters that a turning does not renew."""
-    parameters, layout = group.component.parameters, lay_out(group)
-    names = _profiles(group, outlooks)
-    traces = [trace_of(group, layout, name, is_suspect) for name in names]
-    curves = [
-        Curve.of(outlooks[name], parameters[name].direction, len(group.parts))
-        for name in names
-        if name in outlooks and names[0] in outlooks
-    ]
-    curve, main = next(iter(curves), None), parameters[names[0]]
-    metal = Metal.of(group, costs)
-    metal_trace = metal.trace(group, layout, is_suspect)
-    new = main.direction * main.new
-    ledger = Ledger(
-        group, layout, traces[0], curve, new, main.allowance, metal_trace, metal.running
+    remaining, outlooks = forecasts.results["remaining"], forecasts.outlooks
+    is_suspect = forecasts.is_suspect
+    parameters, names, metal = (
+        group.component.parameters,
+        _profiles(group, outlooks),
+        Metal.of(group, costs),
     )
-    start = cycle_starts(ledger)
-    to_limit = curve.usual_usage(new, new + main.allowance) if curve else np.nan
-    rounds = find_rounds(group, layout, traces, start, to_limit if to_limit > 0 else 1.0)
+    ledger, curves, start, rounds = _survey(group, lay_out(group), names, outlooks, is_suspect)
+    layout, curve = ledger.layout, ledger.curve
+    ledger = replace(ledger, metal=metal.trace(group, layout, is_suspect), running=metal.running)
     exposure = exposure_of(ledger, rounds, start)
     visits, reasons, targets = past_visits(ledger, rounds, start, exposure)
     is_seen = np.isfinite(exposure.end)
@@ -136,9 +122,7 @@ def study_group(
             profile_of(group, layout, parameters[name], *each)
             for name, *each in zip(names, curves, rules, starts, strict=True)
         )
-        levels = np.array([rule.level for rule in rules])
-        is_called = np.asarray((latest > levels[:, None, None]).any(axis=0))
-        fleet, day = fleet_of(group, layout, rounds, metal, remaining, is_called)
+        fleet, day = fleet_of(group, layout, rounds, metal, remaining, _is_called(latest, profiles))
         damage = tuple(lesson.damage.values())
         depot = Depot(fleet, profiles, lesson.practice, lesson.cut, damage, limits, day)
     model = LatheModel(
@@ -155,7 +139,61 @@ def study_group(
         is_monthly=layout.is_dated and rounds.is_monthly,
         depot=depot,
     )
-    return Study(group, layout, traces[0], curve, rounds, history, lesson, reasons, model)
+    return Study(group, layout, ledger.trace, curve, rounds, history, lesson, reasons, metal, model)
+
+
+def with_wheels_of(
+    piece: Group,
+    layout: Layout,
+    forecasts: Forecasts,
+    model: LatheModel,
+    metal: Metal,
+) -> LatheModel:
+    """The `model` of a class's sample, with the wheels of one piece in place of the sample's."""
+    names, parameters = model.profiles, piece.component.parameters
+    _, curves, _, rounds = _survey(piece, layout, names, forecasts.outlooks, forecasts.is_suspect)
+    latest = _latest(piece, layout, rounds)
+    if (depot := model.depot) is None:
+        return replace(model, latest=latest)
+    profiles = tuple(
+        profile_of(piece, layout, parameters[name], curve, known.trigger, known.targets)
+        for name, curve, known in zip(names, curves, depot.profiles, strict=True)
+    )
+    remaining, is_called = forecasts.results["remaining"], _is_called(latest, profiles)
+    fleet, day = fleet_of(piece, layout, rounds, metal, remaining, is_called)
+    fleet = replace(fleet, is_logged=depot.fleet.is_logged)
+    return replace(
+        model, latest=latest, depot=replace(depot, fleet=fleet, profiles=profiles, day=day)
+    )
+
+
+def _survey(
+    group: Group,
+    layout: Layout,
+    names: Sequence[str],
+    outlooks: Mapping[str, Outlook],
+    is_suspect: Bools,
+) -> tuple[Ledger, list[Curve], Floats, Rounds]:
+    """A ledger with no metal yet, the profiles' curves, each cycle's start, and the inspections."""
+    parameters = group.component.parameters
+    traces = [trace_of(group, layout, name, is_suspect) for name in names]
+    curves = [
+        Curve.of(outlooks[name], parameters[name].direction, len(group.parts))
+        for name in names
+        if name in outlooks and names[0] in outlooks
+    ]
+    curve, main = next(iter(curves), None), parameters[names[0]]
+    new = main.direction * main.new
+    ledger = Ledger(group, layout, traces[0], curve, new, main.allowance, None, 0.0)
+    start = cycle_starts(ledger)
+    to_limit = curve.usual_usage(new, new + main.allowance) if curve else np.nan
+    rounds = find_rounds(group, layout, traces, start, to_limit if to_limit > 0 else 1.0)
+    return ledger, curves, start, rounds
+
+
+def _is_called(latest: Floats, profiles: Sequence[Profile]) -> Bools:
+    levels = np.array([profile.trigger.level for profile in profiles])
+    return np.asarray((latest > levels[:, None, None]).any(axis=0))
 
 
 def _profiles(group: Group, outlooks: Mapping[str, Outlook]) -> list[str]:

@@ -22,6 +22,7 @@ FEW_VISITS = (
     f"fewer than {ENOUGH_TURNINGS} visits to the lathe are on record, so damage and the axles that "
     "go along may be missed"
 )
+_SAMPLE = "the class is large, so this is learnt and counted on a sample of its vehicles"
 _ONE_VEHICLE = "it rests on one vehicle"
 _NO_INTERVAL = f"inspections are assumed every {ASSUMED_DAYS:g} days"
 
@@ -70,7 +71,7 @@ def assumptions(study: Study) -> list[str]:
         _NO_INTERVAL: layout.is_dated and not study.rounds.is_interval_known,
         _ONE_VEHICLE: layout.shape[2] == 1,
         NO_AXLES: is_lone,
-        SINGLY: layout.is_single,
+        SINGLY: layout.habits.is_single,
     }
     return [note for note, applies in notes.items() if applies]
 
@@ -96,6 +97,7 @@ def practice_row(study: Study) -> pd.DataFrame:
     targets = np.quantile(value_of(study, model.targets), [0.1, 0.5, 0.9])
     limits = model.differences
     has_days = study.layout.is_dated and study.rounds.is_interval_known
+    sample = _SAMPLE if study.group.census else None
     row = {
         "parameter": model.profiles[0],
         "turnings": is_turned.sum(),
@@ -121,7 +123,7 @@ def practice_row(study: Study) -> pd.DataFrame:
         "keeps_differences": (
             practice.keeps_differences if min(limits.bogie, limits.vehicle) < np.inf else None
         ),
-        "status": status_of(*assumptions(study), cut_note(study)),
+        "status": status_of(*assumptions(study), cut_note(study), sample),
     }
     if not study.rounds.is_interval_known:  # No reading could then explain a turning.
         row |= dict.fromkeys(("share_wear", "share_along", "share_damage"), np.nan)

@@ -13,14 +13,16 @@ from railwear.models.wear.sections.results import THINNED
 Row = dict[str, object]
 
 
-def check_rows(fit: SectionFit, parameter: Parameter, selection: Selection, group: Group) -> Rows:
+def check_rows(fit: SectionFit, name: str, selection: Selection, group: Group) -> Rows:
     """The checks of known ages, gauge, normality, thinning and homogeneity, where each applies."""
     if not selection.total:
         return []
-    rows = [_known_ages(selection)]
+    rows, parameter = [_known_ages(selection)], group.component.parameters[name]
+    if group.census:
+        rows.append(_sample(selection, int(group.census.readings_of(name).sum())))
     if fit.sections:
         rows += [_gauge(fit), _normality(fit), _thinning(fit, parameter, group.component.unit)]
-    return rows + [_homogeneity(fit, name, selection, group) for name in fit.homogeneity]
+    return rows + [_homogeneity(fit, each, selection, group) for each in fit.homogeneity]
 
 
 def _row(subject: str, outcome: str, message: str, value: float | None = None) -> Row:
@@ -35,6 +37,14 @@ def _known_ages(selection: Selection) -> Row:
     if selection.uses_estimated_ages:
         message += " Most of the ages run from reprofilings inferred from the readings."
     return _row("known_ages", "noted", message, used / selection.total)
+
+
+def _sample(selection: Selection, readings: int) -> Row:
+    message = (
+        f"The class is large, so its sections and models rest on a sample of whole vehicles, with "
+        f"{selection.total:,} of its {readings:,} readings. Every part is still forecast."
+    )
+    return _row("sample", "noted", message, selection.total / readings)
 
 
 def _gauge(fit: SectionFit) -> Row:

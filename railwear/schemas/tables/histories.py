@@ -184,6 +184,16 @@ GROUP_CYCLES = f.table(
     ending_reason=f.text("The `mode` of the `restored` event that ended it."),
 )
 
+READING_COUNTS = f.table(
+    "reading_counts",
+    "A draft's readings, counted by what decides how a large class is divided and sampled.",
+    part_id=_PART_ID,
+    vehicle=f.VEHICLE,
+    parameter=f.PARAMETER,
+    instrument=f.text("NULL for readings that name none."),
+    readings=f.integer("How many.", required=True),
+)
+
 DRAFTS = {"readings": DRAFT_READINGS, "parts": DRAFT_PARTS, "cycles": DRAFT_CYCLES}
 """The tables of a draft. The result cache holds each as `KEY-NAME`, with a KEY from `GROUPS`."""
 

@@ -111,8 +111,8 @@ WEAR_CHECKS = f.view(
     "One row for each check on the readings behind a parameter's section trends.",
     **_WHICH,
     subject=f.text(
-        "`known_ages`, `gauge_step`, `normality`, `thinning`, or the homogeneity of `depot` or "
-        "`position`.",
+        "`known_ages`, `sample`, `gauge_step`, `normality`, `thinning`, or the homogeneity of "
+        "`depot` or `position`.",
         required=True,
     ),
     outcome=f.text(

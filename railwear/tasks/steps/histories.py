@@ -15,7 +15,7 @@ from railwear.analysis.histories import pieces
 from railwear.analysis.histories.arrays import is_in
 from railwear.analysis.histories.assemble import build_histories, signed
 from railwear.analysis.histories.coverage import CLASS_WARNINGS, judge_classes
-from railwear.analysis.histories.joining import join_drafts, join_lives, join_rows, rows_of
+from railwear.analysis.histories.joining import join_lives, join_rows, rows_of
 from railwear.analysis.histories.misdated import MISDATED_PAIR
 from railwear.analysis.histories.pieces import Counts, Members
 from railwear.analysis.histories.tables import Common, Fleet, Group, Records
@@ -62,19 +62,6 @@ def build(run: Run) -> None:
         )
         cached(run, work)
     run.add({"parameters": parameter_table(run.settings.components)})
-
-
-def load_draft(run: Run, name: str, vehicle_class: str, key: str) -> Group:
-    """The draft that a row of the table `groups` stands for."""
-    component = run.settings.components[name]
-    if not run.version_of(f"{key}-shares"):
-        return Group(name, vehicle_class, component, *(run.read(f"{key}-{t}") for t in DRAFTS))
-    shares = run.read(f"{key}-shares").groupby(["entry", "key"], observed=True)["vehicle"]
-    drafts = (
-        ([run.cache.read([entry], f"{own}-{table}")[0] for table in DRAFTS], vehicles)
-        for (entry, own), vehicles in shares
-    )
-    return Group(name, vehicle_class, component, *join_drafts(drafts))
 
 
 def build_piece(job: PieceJob) -> Results:
@@ -181,7 +168,7 @@ def _load_piece(run: Run, name: str, members: Members, fleet: Fleet, common: Com
 
 
 def _join(run: Run, name: str, held: dict[str, Members]) -> Results:
-    """The component's tables. The drafts stay in their pieces until `load_draft` needs them."""
+    """The component's tables. The drafts stay in their pieces until the wear step needs them."""
 
     def rows(table: str) -> list[pd.DataFrame]:
         return [

@@ -18,6 +18,7 @@ fleet has shown the curve; `_continue` takes it on from there.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -166,11 +167,8 @@ def age_transform(scales: Scales, weights: Floats, run_in: Floats) -> Transform:
         named = power * np.log(age + _AGE_OFFSET) + growth * age + running_in
         return np.asarray(named + _waves(weights, age / scales.oldest_age))
 
-    def locate(age: Floats) -> Floats:
-        return np.log1p(age / _FINEST_AGE) / _AGE_STEP
-
     log_slope = _continue(log_rate, _AGES, scales.oldest_age)
-    return PiecewiseLinear(_AGES, locate, log_slope, (0, scales.middle_age))
+    return PiecewiseLinear(_AGES, _age_cell, log_slope, (0, scales.middle_age))
 
 
 def wear_transform(scales: Scales, weights: Floats, run_in: Floats, blur: Floats) -> Transform:
@@ -191,7 +189,15 @@ def wear_transform(scales: Scales, weights: Floats, run_in: Floats, blur: Floats
     grid: Floats = np.add(scales.origin, _WEARS)
     log_slope = -_continue(log_rate, _WEARS, scales.furthest_wear)
     fixed = scales.origin, scales.origin + scales.middle_wear
-    return PiecewiseLinear(grid, lambda x: (x - grid[0]) / _WEAR_STEP, log_slope, fixed)
+    return PiecewiseLinear(grid, partial(_wear_cell, grid[0]), log_slope, fixed)
+
+
+def _age_cell(age: Floats) -> Floats:
+    return np.log1p(age / _FINEST_AGE) / _AGE_STEP
+
+
+def _wear_cell(lowest: float, level: Floats) -> Floats:
+    return (level - lowest) / _WEAR_STEP
 
 
 def _waves(weights: Floats, share: Floats) -> Floats:

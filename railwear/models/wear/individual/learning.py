@@ -69,14 +69,13 @@ def learn(prepared: Prepared, most_readings: int, survivors: bool = True) -> tup
         raise _too_few()
     paths, conditions = prepared.paths.select(chosen), Conditions()
     paths = replace(paths, level=np.where(np.abs(paths.level - 0.5) > WILD, np.nan, paths.level))
-    instruments = int(prepared.paths.instrument.max()) + 1
 
     def next_round(fit: Fit, present: Conditions) -> Conditions:
         packed = pack_paths(present.apply(paths), np.arange(len(chosen)), fit.prior.scales.unit)
         packed = _screened(fit.prior, fit.estimate.values, packed)
         # A change that many parts share is what the calendar is there to explain.
         return Round(
-            fit.fleet, paths, packed.without_rate_changes(), present, instruments
+            fit.fleet, paths, packed.without_rate_changes(), present, prepared.instruments
         ).estimate()
 
     fit = _fit_fleet(paths, prepared.origin, most_readings, survivors)

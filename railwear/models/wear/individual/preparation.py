@@ -45,6 +45,8 @@ class Prepared:
         By row of the records: its row in `paths`, or -1 for an outlier among dense readings.
     is_question
         By row of the records: it has no value.
+    instruments
+        How many the fleet has. These records may lack some.
     """
 
     paths: Paths
@@ -53,6 +55,7 @@ class Prepared:
     origin: float
     row_of: Ints
     is_question: Bools
+    instruments: int
 
     def mirrored(self) -> "Prepared":
         """With the level counted the other way, for parts that move away from the limit."""
@@ -72,7 +75,9 @@ def prepare(
     source, is_question[paths.source] = paths.source, np.isnan(paths.level)
     paths, origin = _without_copies(paths)
     paths, row_of[source] = _averaged(paths)
-    return Prepared(paths, new, limit, origin, row_of, is_question)
+    told = circumstances.instruments if circumstances else 1
+    instruments = max(told, int(paths.instrument.max(initial=0)) + 1)
+    return Prepared(paths, new, limit, origin, row_of, is_question, instruments)
 
 
 def _without_copies(paths: Paths) -> tuple[Paths, float]:

@@ -64,8 +64,9 @@ class Circumstances:
     ----------
     day
         By row: days since 1970 began; NaN where unknown.
-    instrument
-        By row: a number from 0 for the gauge, station or crew.
+    instrument, instruments
+        By row: a number from 0 for the gauge, station or crew. And how many the fleet has, if
+        these rows may lack the last ones.
     factors
         For each factor that may bear on wear, by the part's label (a number from 0): the number of
         its level, or -1 where unknown. The factor `depot` also says where a surge may be local.
@@ -73,6 +74,7 @@ class Circumstances:
 
     day: Floats | None = None
     instrument: Ints | None = None
+    instruments: int = 1
     factors: dict[str, Ints] = field(default_factory=dict)
 
 

@@ -156,6 +156,7 @@ def fit_sections(
     is_used = np.array([section.is_used for section in sections])
     homogeneity = _compare(readings, sample, is_used, compare or {}, len(values))
     fit = replace(fit, sections=sections, removal_wear=thinning.level, homogeneity=homogeneity)
+    fit = replace(fit, _windows=sample.windows)
     if is_used.sum() < 2:
         return _without_trend(fit, request, _why_too_few(sections))
     return _with_trends(fit, request, readings, sample, is_used)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from railwear.models.arrays import Bools
 from railwear.models.wear.sections.homogeneity import Homogeneity
 from railwear.models.wear.sections.pearson import PearsonTest
+from railwear.models.wear.sections.sample import Windows
 from railwear.models.wear.sections.trends import ExponentialTrend, LinearTrend
 
 OK = "ok"
@@ -101,6 +102,7 @@ class SectionFit:
     bic: Mapping[str, float] = field(default_factory=dict)
     removal_wear: float | None = None
     homogeneity: Mapping[str, Homogeneity] = field(default_factory=dict)
+    _windows: Windows | None = field(default=None, repr=False)
 
     def resource(self, gamma: float, model: str | None = None) -> Resource:
         """Look up one of `resources`.

@@ -14,6 +14,29 @@ _TOO_FEW_FOR_RULE = 10
 
 
 @dataclass(frozen=True)
+class Windows:
+    """By section: the wear that passes the 3σ rule, `mean` ± `half_width` at its `age`.
+
+    `edges` are the least age of the first section, those between sections, and the last's greatest.
+    """
+
+    edges: Floats
+    age: Floats
+    mean: Floats
+    slope: Floats
+    half_width: Floats
+
+    def is_outside(self, age: Floats, wear: Floats, section: Ints | None = None) -> Bools:
+        """For readings in these sections, or else in those of their ages. False in none."""
+        if section is None:
+            is_within = (age >= self.edges[0]) & (age <= self.edges[-1])
+            section = np.where(is_within, np.searchsorted(self.edges[1:-1], age), NO_SECTION)
+        expected = self.mean[section] + self.slope[section] * (age - self.age[section])
+        is_far = np.abs(wear - expected) > self.half_width[section]
+        return np.asarray(is_far & (section != NO_SECTION))
+
+
+@dataclass(frozen=True)
 class Sample:
     """Section statistics, in wear, and the members that they come from."""
 
@@ -33,6 +56,7 @@ class Sample:
 
     section_of_reading: Ints
     is_gross_reading: Bools
+    windows: Windows
 
     def kept_in(self, section: int) -> Ints:
         """The members of one section that are no gross errors."""
@@ -76,16 +100,19 @@ def take_sample(readings: Readings, step: float, width: float | None) -> Sample:
         [half_width(m, s, step) for m, s in zip(mean, sd, strict=True)],
         np.inf,
     )
-    is_gross = np.zeros(len(slot), dtype=bool)
+    windows = Windows(_edges(slot, readings.age, len(age)), age, mean, slope, window)
+    is_gross = windows.is_outside(readings.age, readings.wear, of_reading)
     is_gross[member] = ~is_kept
-    is_other = of_reading != NO_SECTION
-    is_other[member] = False
-    theirs = of_reading[is_other]
-    expected = mean[theirs] + slope[theirs] * (readings.age[is_other] - age[theirs])
-    is_gross[is_other] = np.abs(readings.wear[is_other] - expected) > window[theirs]
     n_gross = np.bincount(of_reading[is_gross], minlength=len(age))
     members = (member, section, moved, shift, is_kept)
-    return Sample(age, n, n_gross, mean, sd, *members, of_reading, is_gross)
+    return Sample(age, n, n_gross, mean, sd, *members, of_reading, is_gross, windows)
+
+
+def _edges(slot: Ints, age: Floats, sections: int) -> Floats:
+    youngest, oldest = np.full(sections + 1, np.inf), np.full(sections + 1, -np.inf)
+    np.minimum.at(youngest, slot, age)
+    np.maximum.at(oldest, slot, age)
+    return np.concatenate([youngest[1:2], (oldest[1:-1] + youngest[2:]) / 2, oldest[-1:]])
 
 
 def _members(readings: Readings, slot: Ints, centre: Floats) -> Ints:
