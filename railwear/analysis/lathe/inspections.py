@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railwear.analysis.histories.arrays import changes, day_numbers
+from railwear.analysis.histories.arrays import changes, day_numbers, order_by
 from railwear.analysis.histories.tables import Group
 from railwear.analysis.lathe.layout import Layout
 from railwear.analysis.lathe.traces import Trace
@@ -114,7 +114,7 @@ def _number_inspections(
     """Each reading's inspection, and each inspection's vehicle and time."""
     vehicle = np.concatenate([layout.vehicle[trace.place] for trace in traces])
     time = np.concatenate([trace.time for trace in traces])
-    order = np.lexsort((time, vehicle))
+    order = order_by(vehicle, time)
     vehicle, time = vehicle[order], time[order]
     is_first = changes(vehicle)
     is_first[1:] |= np.diff(time) > reach

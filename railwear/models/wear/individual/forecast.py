@@ -14,7 +14,7 @@ from railwear.models.wear.individual.preparation import Prepared
 from railwear.models.wear.individual.records import Paths
 from railwear.models.wear.individual.results import Learnt, PartForecasts
 
-_BATCH_ROWS = 100_000
+_BATCH_ROWS = 250_000  # smaller batches spend a fifth more time between the array operations
 
 
 def forecast_parts(
