@@ -99,7 +99,7 @@ def write_depot(folder: Path, wheels: int, seed: int = 1) -> int:
     over the fleet, each on its next visit.
     """
     fleet = Fleet(wheels, seed)
-    readings = _write_visits(folder, fleet, VISITS)
+    readings = write_visits(folder, fleet, VISITS)
     _, written = fleet.visit()
     coaches = len(fleet.day)
     visitors = fleet.rng.choice(coaches, round(coaches * VISITS * NIGHTLY_SHARE), replace=False)
@@ -111,10 +111,10 @@ def write_depot(folder: Path, wheels: int, seed: int = 1) -> int:
 
 def write_wayside_depot(folder: Path, wheels: int, seed: int = 1) -> int:
     """The same for wheels that pass a wayside gauge every day, and with no next night."""
-    return _write_visits(folder, Fleet(wheels, seed, days_apart=(1, 1)), WAYSIDE_DAYS)
+    return write_visits(folder, Fleet(wheels, seed, days_apart=(1, 1)), WAYSIDE_DAYS)
 
 
-def _write_visits(folder: Path, fleet: Fleet, visits: int) -> int:
+def write_visits(folder: Path, fleet: Fleet, visits: int) -> int:
     everyone = np.arange(len(fleet.coach))
     readings, events = [], [fleet.rows(everyone, event="installed")]
     wait = int(fleet.days_apart[0] > 1)  # A turning must not share the next reading's date.
