@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from support import nights
 from support.depot import railwear
 
+from railwear import flows
 from railwear.cli import app
 from railwear.config.settings import Settings
 from railwear.schemas.feeds import FEEDS
@@ -53,6 +54,7 @@ def _settings(annotation, path):
 
 
 def _models():
+    yield from _members("python flows.nightly", flows.nightly.fn)
     for subject in ("wear", "life", "strength", "suspension"):
         module = importlib.import_module(f"railwear.models.{subject}")
         for name in module.__all__:
