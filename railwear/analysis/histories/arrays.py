@@ -37,7 +37,7 @@ def codes(column: pd.Series, index: pd.Index) -> Ints:
 def is_in(column: pd.Series, others: pd.Series) -> Bools:
     """Like `isin`, which takes Arrow's texts one at a time. A missing text matches another."""
     is_named = _recode(column, labels(others), np.int32) != NONE
-    return is_named | (column.isna().to_numpy() & others.hasnans)
+    return np.asarray(is_named | (column.isna().to_numpy() & others.hasnans))
 
 
 def tidied(column: pd.Series) -> pd.Categorical:
