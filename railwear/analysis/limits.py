@@ -146,7 +146,7 @@ def part_limits(group: Group, is_suspect: Bools) -> Results:
                     f"in service, so the limit that is applied to {name} may be the wrong one. "
                     f"Measure {other}."
                 )
-                found.append(tally("undecided_limit", before, count, after, **place))
+                found.append(tally("undecided_limit", before, count, after, place))
     return merge(found)
 
 

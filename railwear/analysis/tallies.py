@@ -1,22 +1,28 @@
 """Warnings that count parts or renewals. A large class's pieces each give a share of the count."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from railwear.analysis.results import merge
 from railwear.config.words import counted
 from railwear.schemas.fields import Results
 
-PARTS = "part", "parts"
 _PLACE = ["kind", "component", "vehicle_class", "parameter"]
 _SUBJECT = [*_PLACE, "before"]
 
 
 def tally(
-    kind: str, before: str, count: int, after: str, nouns: tuple[str, str] = PARTS, **place: object
+    kind: str,
+    before: str,
+    count: int,
+    after: str,
+    place: Mapping[str, str],
+    nouns: tuple[str, str] = ("part", "parts"),
 ) -> Results:
     """A row of the table `tallies`: a warning that says `before`, so many `nouns`, and `after`."""
     words = {"before": before, "one": nouns[0], "several": nouns[1], "after": after}
-    row = {"kind": kind, "parameter": None, "count": count} | words | place
+    row = {"kind": kind, "parameter": None, "count": count} | words | dict(place)
     return {"tallies": pd.DataFrame([row])}
 
 

@@ -1,5 +1,6 @@
 """Record what a release promises: `python -m support.release NAME` writes tests/releases/NAME."""
 
+import ast
 import dataclasses
 import hashlib
 import importlib
@@ -29,7 +30,7 @@ RELEASES = Path(__file__).resolve().parents[1] / "releases"
 
 def surface():
     """A line for each thing that users' programs may name, and for each migration."""
-    lines = {*_commands(), *_settings(Settings, "setting "), *_models()}
+    lines = {*_commands(), *_settings(Settings, "setting "), *_models(), *_flows()}
     for name, view in VIEWS.items():
         lines |= {f"view {name}.{key} {sql_type(each)}" for key, each in view.columns.items()}
         lines |= {f"view history.{name}"} if has_history(view) else set()
@@ -53,8 +54,16 @@ def _settings(annotation, path):
         yield from _settings(inner, path)
 
 
+def _flows():
+    """Read from the source, since importing Prefect would change the process that asks."""
+    source = Path(flows.__file__).with_name("flow.py").read_text(encoding="utf-8")
+    for node in ast.parse(source).body:
+        if getattr(node, "name", None) in flows.__all__:
+            for place, each in enumerate(node.args.args):
+                yield f"python flows.{node.name}({place} {each.arg})"
+
+
 def _models():
-    yield from _members("python flows.nightly", flows.nightly.fn)
     for subject in ("wear", "life", "strength", "suspension"):
         module = importlib.import_module(f"railwear.models.{subject}")
         for name in module.__all__:

@@ -150,7 +150,7 @@ def _ask_again(series: Series, suspect: pd.DataFrame) -> Results:
         "measure_again."
     )
     before = f"{series.title}: the latest reading of"
-    return tally("measure_again", before, len(suspect), after, **series.place)
+    return tally("measure_again", before, len(suspect), after, series.place)
 
 
 def _tell_of_unwatched(series: Series) -> Results:
@@ -161,4 +161,4 @@ def _tell_of_unwatched(series: Series) -> Results:
         "show too little wear for that. Earlier reprofilings seem to be missing, so the forecasts "
         "treat those ages as unknown. Log them as events."
     )
-    return tally("missing_renewals", f"{series.title}:", series.unwatched, after, **series.place)
+    return tally("missing_renewals", f"{series.title}:", series.unwatched, after, series.place)

@@ -38,9 +38,8 @@ def finish_group(draft: Group) -> tuple[Group, Results]:
         len(renewals),
         "not logged. Each counts, and the view `cycles` lists it as inferred. Log it as an event "
         "for exact ages.",
+        {"component": draft.name, "vehicle_class": draft.vehicle_class},
         ("reprofiling or replacement that is", "reprofilings or replacements that are"),
-        component=draft.name,
-        vehicle_class=draft.vehicle_class,
     )
     return close_up_cuts(_add_ages(_add_renewals(draft, renewals))), told
 
