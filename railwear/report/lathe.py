@@ -73,7 +73,7 @@ def pages(context: ReportContext) -> Iterator[Page]:
     (counts,) = context.published.rows("lathe_counts", as_of=context.run.as_of)
     values = {
         "csv_file": CSV_FILE,
-        "weeks": [Week(*key, rows) for key, rows in weeks.items()],
+        "weeks": [Week._make((*key, rows)) for key, rows in weeks.items()],
         "axles_shown": len(shown),
         "axles": counts.axles,
         "troubled": counts.held_up,
