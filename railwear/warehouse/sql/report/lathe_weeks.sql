@@ -6,9 +6,15 @@ WITH weeks AS (
             - least(count(*), $most) AS shown_before
     FROM lathe_plan
     GROUP BY depot, component, week
+),
+-- Fewer than `most` axles come before the last week that is shown, so these hold all that are.
+earliest AS (
+    FROM lathe_plan
+    ORDER BY week NULLS LAST, depot, component, vehicle, axle, positions
+    LIMIT 2 * $most
 )
 SELECT p.* REPLACE (round(value, 2) AS value), week_axles
-FROM lathe_plan AS p
+FROM earliest AS p
 JOIN weeks AS w
     ON w.depot IS NOT DISTINCT FROM p.depot AND w.component = p.component
     AND w.week IS NOT DISTINCT FROM p.week
