@@ -29,8 +29,9 @@ WHOLE_READINGS = 1_500_000
 """A class with more is divided. Up to here it fits in about 1 GB, and dividing gains no time."""
 PIECE_READINGS = WHOLE_READINGS // 2
 """Two pieces are in work at once."""
-CORE_READINGS, CORE_FAMILIES = 400_000, 50
-"""The least of each in the core. Vehicles that are read daily would reach the first too soon."""
+CORE_READINGS, CORE_FAMILIES = 200_000, 50
+"""The least in the core: readings of the parameter that is read most, and families, since a few
+vehicles that are read daily have that many."""
 PARAMETER_READINGS = 100_000
 """The least of each parameter in the sample: as many as the wear model learns from."""
 _LARGEST_FAMILY = 0.05
@@ -91,6 +92,13 @@ class Division:
         return replace(group, readings=readings, parts=parts, cycles=cycles), is_core
 
 
+def count_readings(draft: Group) -> Counts:
+    """What `divide_class` needs to know of a draft's readings."""
+    kinds = [name for name in declared.READING_COUNTS.columns if name != "readings"]
+    counts = draft.readings.groupby(kinds, dropna=False, observed=True, sort=False).size()
+    return counts.reset_index(name="readings")
+
+
 def divide_class(
     component: Component, parts: Annotated[pd.DataFrame, declared.DRAFT_PARTS], counts: Counts
 ) -> Division | None:
@@ -100,14 +108,18 @@ def divide_class(
     if size.sum() <= WHOLE_READINGS or size.max() > _LARGEST_FAMILY * size.sum():
         return None
     order = _random_order(parts, family)
-    core = max(_depth(size[order], CORE_READINGS), CORE_FAMILIES)
+    rank = np.argsort(order)[family]
+    by_rank = {
+        str(name): np.bincount(rank[own["part_id"]], own["readings"], len(size))
+        for name, own in counts.groupby("parameter", observed=True)
+    }
+    core = max(_depth(max(by_rank.values(), key=np.sum), CORE_READINGS), CORE_FAMILIES)
     if size[order[:core]].sum() > _LARGEST_CORE * size.sum():
         return None
-    rank, is_sampled, depths = np.argsort(order)[family], np.arange(len(size)) < core, {}
-    for name, own in counts.groupby("parameter", observed=True):
-        read = np.bincount(rank[own["part_id"]], own["readings"], len(size))
-        depth = depths[str(name)] = max(_depth(read, PARAMETER_READINGS), core)
-        is_sampled[:depth] |= read[:depth] > 0
+    depths = {name: max(_depth(read, PARAMETER_READINGS), core) for name, read in by_rank.items()}
+    is_sampled = np.arange(len(size)) < core
+    for name, depth in depths.items():
+        is_sampled[:depth] |= by_rank[name][:depth] > 0
     lot = np.where(is_sampled, even_shares(size[order] * is_sampled, PIECE_READINGS), -1)
     in_order = np.argsort(rank, kind="stable")
     factors = find_factors(parts, component.covariates)

@@ -12,8 +12,6 @@ from railwear.models.arrays import Ints
 from railwear.schemas.tables.histories import DRAFT_PARTS, DRAFTS, READING_COUNTS
 from railwear.tasks.run import Run
 
-_COUNTED_BY = [name for name in READING_COUNTS.columns if name != "readings"]
-
 
 class StoredDraft:
     """The draft that a row of the table `groups` stands for.
@@ -32,7 +30,8 @@ class StoredDraft:
 
     def most_readings(self) -> int:
         """An upper bound, since a share may also hold vehicles that have been built anew."""
-        return sum(self._cache.count(entry, f"{key}-readings") for entry, key, _ in self._shares)
+        counts = (self._read(entry, key, "counts") for entry, key, _ in self._shares)
+        return sum(int(rows["readings"].sum()) for rows in counts)
 
     def whole(self) -> Group:
         entry, key, vehicles = self._shares[0]
@@ -54,9 +53,7 @@ class StoredDraft:
     def counts(self) -> Annotated[pd.DataFrame, READING_COUNTS]:
         found = []
         for entry, key, new_id in self._numbering(np.arange(len(self._located))):
-            readings = self._read(entry, key, "readings", _COUNTED_BY)
-            kinds = readings.groupby(_COUNTED_BY, dropna=False, observed=True, sort=False)
-            rows = kinds.size().reset_index(name="readings")
+            rows = self._read(entry, key, "counts")
             found.append(rows.assign(part_id=new_id[rows["part_id"]]).query("part_id >= 0"))
         return join_rows(found)
 
@@ -80,7 +77,5 @@ class StoredDraft:
             found.append((entry, key, new_id))
         return found
 
-    def _read(
-        self, entry: str, key: str, table: str, columns: list[str] | None = None
-    ) -> pd.DataFrame:
-        return self._cache.read([entry], f"{key}-{table}", columns)[0]
+    def _read(self, entry: str, key: str, table: str) -> pd.DataFrame:
+        return self._cache.read([entry], f"{key}-{table}")[0]

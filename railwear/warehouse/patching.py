@@ -30,33 +30,35 @@ def patch(connection: Connection, schema: pa.DataFrameSchema, paths: Sequence[Pa
         return False
     connection.execute("CREATE OR REPLACE TEMP TABLE wanted (mark UBIGINT, part_id BIGINT)")
     mark = "hash({})".format(", ".join(f'"{n}"' for n in schema.columns if n != "part_id"))
+    firsts = [0]  # Rows keep their order, so a `rowid` of `wanted` tells the file and the row.
     for path in paths:
         with tables.scanned(connection, path):
-            connection.execute(f"INSERT INTO wanted SELECT {mark}, part_id FROM cached")
+            added = connection.execute(f"INSERT INTO wanted SELECT {mark}, part_id FROM cached")
+            firsts.append(firsts[-1] + added.fetchall()[0][0])
     connection.execute(
         f"""
         CREATE OR REPLACE TEMP TABLE differing AS
-        SELECT place, wanted.mark, wanted.part_id
+        SELECT place, wanted.rowid AS source, wanted.part_id
         FROM (SELECT rowid AS place, {mark} AS mark, part_id FROM {table}) held
         FULL JOIN wanted ON held.mark = wanted.mark
         WHERE held.part_id IS DISTINCT FROM wanted.part_id
         """
     )
-    query = "SELECT count(*) FROM differing WHERE place IS NULL OR mark IS NULL"
+    query = "SELECT count(*) FROM differing WHERE place IS NULL OR source IS NULL"
     if connection.execute(query).fetchall()[0][0] > _MOST_CHANGED * rows:
         return False
     connection.execute(
         f"""
-        DELETE FROM {table} WHERE rowid IN (SELECT place FROM differing WHERE mark IS NULL);
+        DELETE FROM {table} WHERE rowid IN (SELECT place FROM differing WHERE source IS NULL);
         UPDATE {table} held SET part_id = differing.part_id FROM differing
-        WHERE held.rowid = place AND mark IS NOT NULL
+        WHERE held.rowid = place AND source IS NOT NULL
         """
     )
-    for path in paths:
-        with tables.scanned(connection, path):
-            # Given a bare IN, DuckDB takes the file for the smaller side, and holds all of it.
-            is_new = f"{mark} IN (SELECT mark FROM differing WHERE place IS NULL)"
-            connection.execute(f"INSERT INTO {table} BY NAME FROM cached WHERE if({is_new}, 1, 0)")
+    query = "SELECT source FROM differing WHERE place IS NULL ORDER BY source"
+    new = connection.execute(query).fetchnumpy()["source"]
+    for path, first in zip(paths, firsts, strict=False):
+        with tables.scanned(connection, path, new - first):
+            connection.execute(f"INSERT INTO {table} BY NAME FROM cached")
     query = f"""
         SELECT (SELECT sum(hash({mark}, part_id)) FROM {table})
             = (SELECT sum(hash(mark, part_id)) FROM wanted)"""

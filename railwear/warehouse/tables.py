@@ -8,6 +8,7 @@ import pandera.pandas as pa
 import pyarrow
 from pyarrow import ipc
 
+from railwear.models.arrays import Ints
 from railwear.schemas.fields import has_history, sql_type
 from railwear.warehouse.connection import Connection
 
@@ -54,16 +55,27 @@ def append(connection: Connection, schema: pa.DataFrameSchema, path: Path, run_i
 
 
 @contextmanager
-def scanned(connection: Connection, path: Path) -> Iterator[list[str]]:
-    """Let one query read a file as the table `cached`, a batch at a time. Gives its columns."""
+def scanned(connection: Connection, path: Path, rows: Ints | None = None) -> Iterator[list[str]]:
+    """Let one query read a file, or these `rows` of it, as the table `cached`. Gives its columns.
+
+    Only one batch is unpacked at a time.
+    """
     with pyarrow.OSFile(str(path)) as file:
         reader = ipc.open_file(file, options=ipc.IpcReadOptions(use_threads=False))
+        batches: Iterator[pyarrow.RecordBatch]
         batches = map(reader.get_batch, range(reader.num_record_batches))
+        batches = batches if rows is None else _picked(batches, rows)
         connection.register(
             "cached", pyarrow.RecordBatchReader.from_batches(reader.schema, batches)
         )
         yield reader.schema.names
         connection.unregister("cached")
+
+
+def _picked(batches: Iterator[pyarrow.RecordBatch], rows: Ints) -> Iterator[pyarrow.RecordBatch]:
+    for batch in batches:
+        yield batch.take(rows[(rows >= 0) & (rows < len(batch))])
+        rows = rows - len(batch)
 
 
 def _comments(kind: str, name: str, schema: pa.DataFrameSchema) -> list[str]:

@@ -39,11 +39,11 @@ def test_each_part_is_in_one_piece_with_all_vehicles_that_it_has_run_on():
 def test_the_sample_is_spread_over_the_fleet_and_stays_as_it_grows():
     tonight = sampled(*fleet(4000, 500))
     assert len(tonight) == CORE_READINGS / 1000
-    # Of 400 at random, each quarter of the fleet has 100 with a σ of 8.
+    # Of 200 at random, each quarter of the fleet has 50 with a σ of 6.
     quarters = np.bincount([int(name[1:]) // 1000 for name in tonight])
-    assert quarters == pytest.approx([100] * 4, abs=25)
-    assert sampled(*fleet(4000, 625)) == tonight[:320]
-    assert len(set(sampled(*fleet(4040, 500))) & set(tonight)) >= 390
+    assert quarters == pytest.approx([50] * 4, abs=18)
+    assert sampled(*fleet(4000, 625)) == tonight[:160]
+    assert len(set(sampled(*fleet(4040, 500))) & set(tonight)) >= 195
 
 
 def test_vehicles_that_are_read_daily_are_sampled_by_number():
@@ -56,15 +56,15 @@ def test_a_parameter_that_few_vehicles_have_is_sampled_in_full():
     division = divide_class(WHEEL, parts, pd.concat([counts, rare]))
     assert set(rare["part_id"]) <= set(np.concatenate(division.sample))
     assert division.rank[rare["part_id"]].max() < division.depths["diameter"]
-    assert division.depths["flange"] == division.core == 400
-    assert sum(map(len, division.sample)) <= 800 + 60
+    assert division.depths["flange"] == division.core == 200
+    assert sum(map(len, division.sample)) <= 400 + 60
 
 
 def test_parts_on_no_vehicle_are_divided_one_by_one():
     parts, counts = fleet(2000, 500, names=[None] * 2000)
     division = divide_class(WHEEL, parts, counts)
-    assert (len(division.pieces), len(division.sample[0])) == (3, 800)
-    assert np.mean(division.sample[0]) == pytest.approx(2000, abs=150)
+    assert (len(division.pieces), len(division.sample[0])) == (3, 400)
+    assert np.mean(division.sample[0]) == pytest.approx(2000, abs=170)  # three σ
 
 
 @pytest.mark.parametrize("why", ["small", "few vehicles", "a pool of wheelsets"])

@@ -57,7 +57,9 @@ def _stack(frames: list[pd.DataFrame], order: Ints) -> pd.DataFrame:
     joined = {}
     for name in list(frames[0].columns):
         columns = [frame.pop(name) for frame in frames]
-        if any(isinstance(column.dtype, pd.CategoricalDtype) for column in columns):
+        if len(columns) == 1:
+            values = columns[0].array
+        elif any(isinstance(column.dtype, pd.CategoricalDtype) for column in columns):
             values = stack_categories(columns)
         else:
             values = pd.concat(columns).array

@@ -36,7 +36,10 @@ def _labelled(group: Group, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _latest(group: Group, readings: pd.DataFrame) -> pd.DataFrame:
     """Each parameter's last reading on a part in service, unless it has been renewed since."""
-    latest = readings[~readings.duplicated(["part_id", "parameter"], keep="last")]
+    parameter, names = pd.factorize(readings["parameter"])
+    last = np.full((len(group.parts), len(names)), -1)
+    np.maximum.at(last, (readings["part_id"].to_numpy(), parameter), np.arange(len(readings)))
+    latest = readings.take(np.sort(last[last >= 0]))
     part = group.parts.loc[latest["part_id"]].set_axis(latest.index)
     restored = [name for name, each in group.component.parameters.items() if each.restored]
     is_renewed = latest["parameter"].isin(restored) & (latest["turning"] != part["turning"])

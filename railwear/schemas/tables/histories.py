@@ -195,7 +195,8 @@ READING_COUNTS = f.table(
 )
 
 DRAFTS = {"readings": DRAFT_READINGS, "parts": DRAFT_PARTS, "cycles": DRAFT_CYCLES}
-"""The tables of a draft. The result cache holds each as `KEY-NAME`, with a KEY from `GROUPS`."""
+"""The tables of a draft. The result cache holds each as `KEY-NAME`, with a KEY from `GROUPS`.
+Beside them lie its `READING_COUNTS`, as `KEY-counts`."""
 
 # What comes out for a whole component.
 

@@ -11,6 +11,7 @@ from functools import cache, partial
 
 import pandas as pd
 
+from railwear.analysis.division import count_readings
 from railwear.analysis.histories import pieces
 from railwear.analysis.histories.arrays import is_in
 from railwear.analysis.histories.assemble import build_histories, signed
@@ -119,9 +120,10 @@ def _build(run: Run, name: str, fleet: Callable[[], Fleet]) -> Results:
 
 def _keyed(group: Group, component: Component) -> tuple[str, Results]:
     """A draft's tables go under its key, a digest that tells the wear step what changed."""
-    frames = [getattr(group, table) for table in DRAFTS]
-    key = digest(group.name, group.vehicle_class, component, *frames)
-    return key, {f"{key}-{table}": frame for table, frame in zip(DRAFTS, frames, strict=True)}
+    tables = {table: getattr(group, table) for table in DRAFTS}
+    key = digest(group.name, group.vehicle_class, component, *tables.values())
+    tables["counts"] = count_readings(group)
+    return key, {f"{key}-{table}": frame for table, frame in tables.items()}
 
 
 def _build_pieces(run: Run, name: str, counts: Counts, fleet: Fleet) -> dict[str, Members]:
