@@ -12,4 +12,4 @@ report. `cli` or `flows` starts a run, and `tasks` takes its steps in order:
 The public Python surface is `railwear.models` and `railwear.flows.nightly`; the rest is private.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
