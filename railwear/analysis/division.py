@@ -39,7 +39,7 @@ _LARGEST_FAMILY = 0.05
 _LARGEST_CORE = 0.5
 """A share of the class, beyond which the whole is fitted about as quickly."""
 
-Counts = Annotated[pd.DataFrame, declared.READING_COUNTS]
+Counts = Annotated[pd.DataFrame, declared.DRAFT_COUNTS]
 Load = Callable[[Ints], Group]
 """Gives the draft of these parts of the class, numbered from 0 in the order given."""
 
@@ -94,7 +94,7 @@ class Division:
 
 def count_readings(draft: Group) -> Counts:
     """What `divide_class` needs to know of a draft's readings."""
-    kinds = [name for name in declared.READING_COUNTS.columns if name != "readings"]
+    kinds = [name for name in declared.DRAFT_COUNTS.columns if name != "readings"]
     counts = draft.readings.groupby(kinds, dropna=False, observed=True, sort=False).size()
     return counts.reset_index(name="readings")
 

@@ -9,7 +9,7 @@ import pandas as pd
 from railwear.analysis.histories.joining import join_drafts, join_rows, rows_of
 from railwear.analysis.histories.tables import Group
 from railwear.models.arrays import Ints
-from railwear.schemas.tables.histories import DRAFT_PARTS, DRAFTS, READING_COUNTS
+from railwear.schemas.tables.histories import DRAFT_COUNTS, DRAFT_PARTS, DRAFTS
 from railwear.tasks.run import Run
 
 
@@ -50,7 +50,7 @@ class StoredDraft:
     def parts(self) -> Annotated[pd.DataFrame, DRAFT_PARTS]:
         return self._located.drop(columns="share").assign(part_id=self._located.index)
 
-    def counts(self) -> Annotated[pd.DataFrame, READING_COUNTS]:
+    def counts(self) -> Annotated[pd.DataFrame, DRAFT_COUNTS]:
         found = []
         for entry, key, new_id in self._numbering(np.arange(len(self._located))):
             rows = self._read(entry, key, "counts")

@@ -184,8 +184,8 @@ GROUP_CYCLES = f.table(
     ending_reason=f.text("The `mode` of the `restored` event that ended it."),
 )
 
-READING_COUNTS = f.table(
-    "reading_counts",
+DRAFT_COUNTS = f.table(
+    "draft_counts",
     "A draft's readings, counted by what decides how a large class is divided and sampled.",
     part_id=_PART_ID,
     vehicle=f.VEHICLE,
@@ -196,7 +196,7 @@ READING_COUNTS = f.table(
 
 DRAFTS = {"readings": DRAFT_READINGS, "parts": DRAFT_PARTS, "cycles": DRAFT_CYCLES}
 """The tables of a draft. The result cache holds each as `KEY-NAME`, with a KEY from `GROUPS`.
-Beside them lie its `READING_COUNTS`, as `KEY-counts`."""
+Beside them lie its `DRAFT_COUNTS`, as `KEY-counts`."""
 
 # What comes out for a whole component.
 
@@ -286,4 +286,4 @@ SHARES = f.table(
     entry=f.text("The piece's cache entry. The piece's own table leaves it out."),
 )
 
-TABLES = (GROUPS, LIVES, USAGE, COVERAGE, UNLISTED, MEMBERS, SHARES, *DRAFTS.values())
+TABLES = (GROUPS, LIVES, USAGE, COVERAGE, UNLISTED, MEMBERS, SHARES, DRAFT_COUNTS, *DRAFTS.values())
