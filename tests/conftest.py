@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -14,6 +15,7 @@ os.environ.update(
     OPENBLAS_NUM_THREADS="1",
 )
 os.environ.pop("PREFECT_API_URL", None)
+gc.set_threshold(50_000)  # At the default of 700, collecting takes 7 % of the tests' time.
 
 
 @pytest.fixture(scope="session")
