@@ -30,8 +30,8 @@ WHOLE_READINGS = 1_500_000
 PIECE_READINGS = WHOLE_READINGS // 2
 """Two pieces are in work at once."""
 CORE_READINGS, CORE_FAMILIES = 200_000, 50
-"""The least in the core: readings of the parameter that is read most, and families, since a few
-vehicles that are read daily have that many."""
+"""The least in the core: readings of the parameter that is read most, and families that have any,
+since a few vehicles that are read daily have that many."""
 PARAMETER_READINGS = 100_000
 """The least of each parameter in the sample: as many as the wear model learns from."""
 _LARGEST_FAMILY = 0.05
@@ -113,7 +113,8 @@ def divide_class(
         str(name): np.bincount(rank[own["part_id"]], own["readings"], len(size))
         for name, own in counts.groupby("parameter", observed=True)
     }
-    core = max(_depth(max(by_rank.values(), key=np.sum), CORE_READINGS), CORE_FAMILIES)
+    most_read = max(by_rank.values(), key=np.sum)
+    core = max(_depth(most_read, CORE_READINGS), _depth(most_read > 0, CORE_FAMILIES))
     if size[order[:core]].sum() > _LARGEST_CORE * size.sum():
         return None
     depths = {name: max(_depth(read, PARAMETER_READINGS), core) for name, read in by_rank.items()}

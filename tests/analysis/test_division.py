@@ -50,6 +50,12 @@ def test_vehicles_that_are_read_daily_are_sampled_by_number():
     assert len(sampled(*fleet(300, 10_000))) == 50
 
 
+def test_vehicles_that_are_never_read_do_not_make_up_that_number():
+    parts, counts = fleet(3000, 10_000)
+    read = counts[:600]
+    assert len(set(sampled(parts, read)) & set(read["vehicle"])) == 50
+
+
 def test_a_parameter_that_few_vehicles_have_is_sampled_in_full():
     parts, counts = fleet(4000, 500)
     rare = counts[-60:].assign(parameter="diameter", readings=5)
