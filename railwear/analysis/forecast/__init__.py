@@ -18,7 +18,7 @@ import numpy as np
 
 from railwear.analysis.forecast.backtest import backtest
 from railwear.analysis.forecast.effects import describe_effects, describe_vehicles
-from railwear.analysis.forecast.fleet import describe_fleet
+from railwear.analysis.forecast.fleet import describe_fleet, warn_of_moving_away
 from railwear.analysis.forecast.instruments import describe_instruments
 from railwear.analysis.forecast.last_check import last_check
 from railwear.analysis.forecast.parts import forecast_parts
@@ -81,10 +81,12 @@ def analyse_forecasts(
         if models is not None and (series.name not in models or series.rows.empty):
             continue
         try:
-            model = series.fit() if models is None else models[series.name]
+            model = series.fit() if models is None else series.adopt(models[series.name])
             own, is_outlier, outlook = _of_parts(series, model, confidence, found.is_suspect)
             if models is None:
                 own = merge([own, _of_fleet(series, model, gammas, confidence, is_outlier)])
+            elif model is not models[series.name]:
+                own = merge([own, warn_of_moving_away(series, model)])
             results.append(check(own) if validate else own)
         except Exception as error:
             results.append(fault(f"The forecasts of {series.title}", error, **series.place))

@@ -80,22 +80,27 @@ def _resources(
 
 
 def _warnings(series: Series, model: TwoWayModel | None) -> Results:
-    parameter, found = series.parameter, {}
-    if series.is_off_scale:
-        found["off_scale"] = (
-            f"the readings are typically {series.rows['value'].median():g}, far from `new` "
-            f"({parameter.new:g}) and `limit` ({parameter.limit:g}), so nothing is forecast. "
-            "Check those two settings and the unit of the readings."
-        )
-    if model and model.away and parameter.opposite_limit is None:
-        found["moves_away"] = (
-            f"about {max(model.away_share, 0.01):.0%} of the cycles move away from `limit`, and "
-            "nothing watches them on that side. If your rules bound it, set `opposite_limit`."
-        )
-    rows = [
-        warning(kind, f"{series.title}: {text}", **series.place) for kind, text in found.items()
-    ]
-    return {"warnings": pd.concat(rows, ignore_index=True)} if rows else {}
+    if not series.is_off_scale:
+        return warn_of_moving_away(series, model)
+    parameter = series.parameter
+    message = (
+        f"{series.title}: the readings are typically {series.rows['value'].median():g}, far from "
+        f"`new` ({parameter.new:g}) and `limit` ({parameter.limit:g}), so nothing is forecast. "
+        "Check those two settings and the unit of the readings."
+    )
+    return {"warnings": warning("off_scale", message, **series.place)}
+
+
+def warn_of_moving_away(series: Series, model: TwoWayModel | None) -> Results:
+    """A warning if some parts move toward a side that has no limit."""
+    if not (model and model.away) or series.parameter.opposite_limit is not None:
+        return {}
+    message = (
+        f"{series.title}: about {max(model.away_share, 0.01):.0%} of the cycles move away from "
+        "`limit`, and nothing watches them on that side. If your rules bound it, set "
+        "`opposite_limit`."
+    )
+    return {"warnings": warning("moves_away", message, **series.place)}
 
 
 def _status(series: Series, model: TwoWayModel | None) -> str:

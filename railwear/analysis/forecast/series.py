@@ -108,6 +108,10 @@ class Series:
         except TooFewReadingsError:
             return None
 
+    def adopt(self, model: TwoWayModel | None) -> TwoWayModel | None:
+        """The model of the class's sample, which may have missed parts that move away."""
+        return model and model.with_away_of(self.prepared, MOST_READINGS)
+
 
 def split_series(group: Group) -> Iterator[Series]:
     """A series for each parameter in the settings, measured or not.

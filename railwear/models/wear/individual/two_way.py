@@ -98,6 +98,14 @@ class TwoWayModel:
         joined = _join(toward, away, odds[present], is_away[prepared.paths.path][prepared.row_of])
         return TwoWayForecasts(_standing(joined, self.toward, is_away[present]), is_away[present])
 
+    def with_away_of(self, prepared: Prepared, most_readings: int) -> "TwoWayModel":
+        """For other records of the fleet: if only they have paths that move away, fit those."""
+        if self.away:
+            return self
+        prepared = self.bedding_in.taken_out(prepared) if self.bedding_in else prepared
+        away = _fit_away(prepared, away_odds(prepared.paths, prepared.origin), most_readings)
+        return replace(self, away=away) if away else self
+
     def resource(
         self, gamma: ArrayLike, confidence: float, opposite_limit: float | None
     ) -> FleetResource:
@@ -135,17 +143,19 @@ def fit_two_way(prepared: Prepared, most_readings: int, survivors: bool = True) 
     if bedding_in := find_bedding_in(prepared):
         prepared = bedding_in.taken_out(prepared)
     odds = away_odds(prepared.paths, prepared.origin)
-    if odds is not None:
-        toward, away = (
-            _fit_or_none(each, most_readings)
-            for each in (
-                prepared.read_only_on(odds <= 0.5),
-                prepared.mirrored().read_only_on(odds > 0.5),
-            )
-        )
-        if away and away.shows_wear:
-            return TwoWayModel(toward, away, float(odds.mean()) if toward else 1.0, bedding_in)
+    if odds is not None and (away := _fit_away(prepared, odds, most_readings)):
+        toward = _fit_or_none(prepared.read_only_on(odds <= 0.5), most_readings)
+        return TwoWayModel(toward, away, float(odds.mean()) if toward else 1.0, bedding_in)
     return TwoWayModel(fit_prepared(prepared, most_readings, survivors), None, 0.0, bedding_in)
+
+
+def _fit_away(
+    prepared: Prepared, odds: Floats | None, most_readings: int
+) -> IndividualModel | None:
+    if odds is None:
+        return None
+    away = _fit_or_none(prepared.mirrored().read_only_on(odds > 0.5), most_readings)
+    return away if away and away.shows_wear else None
 
 
 def _fit_or_none(prepared: Prepared, most_readings: int) -> IndividualModel | None:
