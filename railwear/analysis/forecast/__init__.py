@@ -39,8 +39,15 @@ class Outlook(NamedTuple):
     wear: WearOutlook
 
 
-Models = dict[str, TwoWayModel | None]
-"""By parameter. None where the records could not be fitted."""
+class Fitted(NamedTuple):
+    """A parameter's model, or None where it could not be fitted; and how its `Series` was read."""
+
+    model: TwoWayModel | None
+    trusts_estimates: bool
+
+
+Models = dict[str, Fitted]
+"""By parameter."""
 
 
 class Forecasts(NamedTuple):
@@ -77,22 +84,23 @@ def analyse_forecasts(
     parameter whose results are invalid gets a fault in their place.
     """
     found, results = Forecasts({}, np.zeros(len(group.readings), dtype=bool), {}, {}), []
-    for series in split_series(group):
+    trusted = None if models is None else [n for n, own in models.items() if own.trusts_estimates]
+    for series in split_series(group, trusted):
         if models is not None and (series.name not in models or series.rows.empty):
             continue
         try:
-            model = series.fit() if models is None else series.adopt(models[series.name])
+            model = series.fit() if models is None else series.adopt(models[series.name].model)
             own, is_outlier, outlook = _of_parts(series, model, confidence, found.is_suspect)
             if models is None:
                 own = merge([own, _of_fleet(series, model, gammas, confidence, is_outlier)])
-            elif model is not models[series.name]:
+            elif model is not models[series.name].model:
                 own = merge([own, warn_of_moving_away(series, model)])
             results.append(check(own) if validate else own)
         except Exception as error:
             results.append(fault(f"The forecasts of {series.title}", error, **series.place))
             continue
         found.is_suspect[series.rows["reading"].to_numpy()[is_outlier]] = True
-        found.models[series.name] = model
+        found.models[series.name] = Fitted(model, series.trusts_estimates)
         if outlook:
             found.outlooks[series.name] = outlook
     return found._replace(results=merge(results))

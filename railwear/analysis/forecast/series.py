@@ -1,6 +1,6 @@
 """One parameter's readings, in the form that the model takes."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -44,6 +44,9 @@ class Series:
 
     unwatched: int = 0
     """Parts whose first cycle has no age in `rows`, since it must hide reprofilings."""
+
+    trusts_estimates: bool = False
+    """Estimated reprofilings are taken as logged ones."""
 
     @property
     def place(self) -> dict[str, str]:
@@ -113,10 +116,11 @@ class Series:
         return model and model.with_away_of(self.prepared, MOST_READINGS)
 
 
-def split_series(group: Group) -> Iterator[Series]:
+def split_series(group: Group, trusted: Collection[str] | None = None) -> Iterator[Series]:
     """A series for each parameter in the settings, measured or not.
 
-    Those whose limits depend on another parameter come last, when its outliers are known.
+    Those whose limits depend on another parameter come last, when its outliers are known. A piece
+    is told the parameters whose estimates its sample `trusted`, since the models rest on that.
     """
     vehicle, factors = _vehicle_numbers(group), factors_of(group)
     parameters = group.component.parameters
@@ -130,22 +134,22 @@ def split_series(group: Group) -> Iterator[Series]:
         rows = pd.DataFrame(columns | {"vehicle": vehicle[columns["part"]]}, copy=False)
         series = Series(group, name, parameter, rows, readings, factors, instruments)
         if parameter.restored:
-            series = _with_best_starts(_without_false_ages(series))
+            series = _without_false_ages(series)
+            if _is_seldom_logged(series.rows) if trusted is None else name in trusted:
+                rows = series.rows.assign(is_age_rough=False)
+                series = replace(series, rows=rows, trusts_estimates=True)
         yield series
 
 
-def _with_best_starts(series: Series) -> Series:
-    """Where hardly any reprofiling is logged, take the estimated ones as they are.
+def _is_seldom_logged(rows: SeriesRows) -> bool:
+    """Where hardly any reprofiling is logged, the estimated ones are taken as they are.
 
     Nothing else would tie the curve down between a reprofiling and the first reading after it.
     Their errors then count as scatter in the level that a reprofiling leaves.
     """
-    rows = series.rows
     is_rough = rows["is_age_rough"].to_numpy()
     is_logged = rows["age"].notna().to_numpy() & ~is_rough & (rows["turning"].to_numpy() > 0)
-    if is_logged.sum() >= _FEW_LOGGED * is_rough.sum():
-        return series
-    return replace(series, rows=rows.assign(is_age_rough=False))
+    return bool(is_logged.sum() < _FEW_LOGGED * is_rough.sum())
 
 
 def _without_false_ages(series: Series) -> Series:

@@ -1,5 +1,7 @@
 """A piece of a large class is forecast with the models of a sample that may be unlike it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,3 +41,21 @@ def test_without_that_limit_they_are_warned_of(models):
     results = analyse_forecasts(piece, (90,), 0.9, models=models).results
     assert list(results["remaining"]["status"] == "moves_away") == [True, True, False, False]
     assert list(results["warnings"]["kind"]) == ["moves_away"]
+
+
+def test_a_piece_that_logs_no_turnings_reads_their_estimates_as_its_sample_did():
+    # The last eight turnings were inferred, and each truly came 2,000 km before its estimate.
+    readings = wheels([-1] * 24).assign(is_age_estimated=lambda rows: rows["part_id"] >= 16)
+    readings["value"] -= readings["is_age_estimated"] * 2_000 * MM_PER_KM
+
+    def turned(rows):
+        group = as_group(rows.assign(turning=1))
+        origin = np.where(rows.groupby("part_id")["is_age_estimated"].any(), "inferred", "restored")
+        cycles = group.cycles.assign(origin=origin).loc[group.cycles.index.repeat(2)]
+        return replace(group, cycles=cycles.assign(turning=[0, 1] * len(origin)))
+
+    whole = analyse_forecasts(turned(readings), (90,), 0.9)
+    piece = turned(readings.query("part_id >= 16").eval("part_id = part_id - 16"))
+    found = analyse_forecasts(piece, (90,), 0.9, models=whole.models).results["remaining"]
+    expected = whole.results["remaining"][16:]
+    assert list(found["remaining_p10"]) == pytest.approx(list(expected["remaining_p10"]), rel=1e-3)
