@@ -81,9 +81,9 @@ def exposure_of(ledger: Ledger, rounds: Rounds, start: Floats) -> Exposure:
     trace, cycles, layout = ledger.trace, ledger.group.cycles, ledger.layout
     end = ledger.column("end_usage") - start
     entry = trace.first(trace.usage, len(cycles)) - start
-    is_watched = cycles["turning"].to_numpy() > 0
+    since = rounds.first_time[layout.vehicle[layout.of_cycle]]
+    is_watched = (cycles["turning"].to_numpy() > 0) & np.isfinite(since)
     if layout.is_dated:
-        since = rounds.first_time[layout.vehicle[layout.of_cycle]]
         is_watched = day_numbers(cycles["start_date"]) >= since
     entry = np.where(is_watched, 0.0, np.maximum(entry, 0))
     return Exposure(entry, np.where(end > entry, end, np.nan), 1 / layout.shape[0])
