@@ -32,6 +32,8 @@ PIECE_READINGS = WHOLE_READINGS // 2
 CORE_READINGS, CORE_FAMILIES = 200_000, 50
 """The least in the core: readings of the parameter that is read most, and families that have any,
 since a few vehicles that are read daily have that many."""
+_RUNNING_FAMILIES = 3
+"""The least in the core that are in service. The lathe's model cannot be set up without any."""
 PARAMETER_READINGS = 100_000
 """The least of each parameter in the sample: as many as the wear model learns from."""
 _LARGEST_FAMILY = 0.05
@@ -114,7 +116,12 @@ def divide_class(
         for name, own in counts.groupby("parameter", observed=True)
     }
     most_read = max(by_rank.values(), key=np.sum)
-    core = max(_depth(most_read, CORE_READINGS), _depth(most_read > 0, CORE_FAMILIES))
+    is_running = np.bincount(rank, parts["in_service"].to_numpy(bool), len(size)) > 0
+    core = max(
+        _depth(most_read, CORE_READINGS),
+        _depth(most_read > 0, CORE_FAMILIES),
+        _depth(is_running, _RUNNING_FAMILIES),
+    )
     if size[order[:core]].sum() > _LARGEST_CORE * size.sum():
         return None
     depths = {name: max(_depth(read, PARAMETER_READINGS), core) for name, read in by_rank.items()}

@@ -14,7 +14,7 @@ def fleet(vehicles, readings, names=None):
     """Vehicles with two wheels, each with so many readings."""
     names = np.repeat(names or [f"V{number:05}" for number in range(vehicles)], 2)
     parts = pd.DataFrame({"part_id": range(len(names)), "vehicle": pd.array(names, "str")})
-    parts = parts.assign(position=["L", "R"] * vehicles, depot="all", part=None)
+    parts = parts.assign(position=["L", "R"] * vehicles, depot="all", part=None, in_service=True)
     counts = parts[["part_id", "vehicle"]].assign(
         parameter="flange", instrument=None, readings=readings
     )
@@ -54,6 +54,13 @@ def test_vehicles_that_are_never_read_do_not_make_up_that_number():
     parts, counts = fleet(3000, 10_000)
     read = counts[:600]
     assert len(set(sampled(parts, read)) & set(read["vehicle"])) == 50
+
+
+def test_the_sample_of_a_class_that_is_nearly_all_withdrawn_has_vehicles_in_service():
+    parts, counts = fleet(300, 10_000)
+    withdrawn = sampled(parts, counts)
+    parts["in_service"] = ~parts["vehicle"].isin(withdrawn)
+    assert len(set(sampled(parts, counts)) - set(withdrawn)) == 3
 
 
 def test_a_parameter_that_few_vehicles_have_is_sampled_in_full():
