@@ -1,6 +1,6 @@
 """A whole run on a simulated national fleet, against SurPyval and DuckDB timed in the same run.
 
-python -m benchmarks.speed [--wheels 140000]
+python -m benchmarks.speed [--wheels 140000] [--rounds 3]
 """
 
 import argparse
@@ -17,6 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import duckdb
 import numpy as np
@@ -80,6 +81,11 @@ def surpyval_per_reading(wheels, path):
     return (time.perf_counter() - start) / len(usable)
 
 
+def time_peers(readings):
+    """SurPyval's seconds on each of `PEER_WHEELS`, scaled up to so many readings."""
+    return [surpyval_per_reading(wheels, path) * readings for path, wheels in PEER_WHEELS.items()]
+
+
 def bare_load(folder):
     start = time.perf_counter()
     with duckdb.connect(folder / "bare.duckdb") as connection:
@@ -88,14 +94,25 @@ def bare_load(folder):
     return time.perf_counter() - start
 
 
-def show_steps(runs):
-    print(f"{'Seconds':36}" + "".join(f"{name:>14}" for name in runs))
-    rows = {step: [each.steps[step] for each in runs.values()] for step in runs["first"].steps}
-    rows["In all"] = [each.seconds for each in runs.values()]
-    rows["CPU seconds"] = [each.cpu_seconds for each in runs.values()]
-    rows["Peak memory, GB"] = [each.gigabytes for each in runs.values()]
-    for label, figures in rows.items():
-        print(f"{label:36}" + "".join(f"{figure:14.2f}" for figure in figures))
+def show_steps(rounds):
+    """Each figure is the median of the rounds, but for memory, which is the greatest."""
+    print(f"{'Seconds':36}" + "".join(f"{name:>14}" for name in rounds))
+
+    def show(label, figure, summary=median):
+        figures = (summary(map(figure, runs)) for runs in rounds.values())
+        print(f"{label:36}" + "".join(f"{each:14.2f}" for each in figures))
+
+    for step in rounds["first"][0].steps:
+        show(step, lambda run, step=step: run.steps[step])
+    show("In all", lambda run: run.seconds)
+    show("CPU seconds", lambda run: run.cpu_seconds)
+    show("Peak memory, GB", lambda run: run.gigabytes, max)
+
+
+def show_ratio(label, seconds, others):
+    """The median of the rounds' own ratios, with the least and the greatest."""
+    ratios = sorted(np.divide(seconds, others))
+    print(f"{label}: {median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})")
 
 
 def write_depots(scratch, wheels):
@@ -115,44 +132,57 @@ def apart(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def measure(scratch, wheels):
-    large = scratch / "large"
+def one_round(scratch, readings):
+    """Time each case on a fresh copy of its depot. The peers come right before and after."""
+
+    def fresh(name):
+        shutil.rmtree(scratch / "depot", ignore_errors=True)
+        return shutil.copytree(scratch / name, scratch / "depot")
+
+    runs = {"a tenth": run(fresh("small"))}
+    depot, before = fresh("large"), apart(time_peers, readings)
+    runs["first"] = run(depot)
+    peers = dict(zip(PEER_WHEELS, np.mean([before, apart(time_peers, readings)], 0), strict=True))
+    runs["nothing new"] = run(depot, 1)
+    shutil.move(depot / "tonight.csv", depot / "inbox" / "inspections")
+    runs["usual night"] = run(depot, 2)
+    query = "SELECT * FROM parts_due ORDER BY due_p10 LIMIT 10"
+    peers |= {"bare": apart(bare_load, depot), "sql": railwear("sql", query, depot).seconds}
+    runs["wayside"] = run(fresh("wayside"))
+    return runs | {"ten classes": run(fresh("divided"))}, peers
+
+
+def measure(scratch, wheels, rounds):
     readings, wayside = apart(write_depots, scratch, wheels)
     print(f"{readings:,} simulated readings of {wheels:,} wheels, on {os.cpu_count()} cores")
     print(f"The wayside fleet has {wayside:,}")
-    runs = {"a tenth": run(scratch / "small"), "first": run(large), "nothing new": run(large, 1)}
-    shutil.move(large / "tonight.csv", large / "inbox" / "inspections")
-    runs["usual night"] = run(large, 2)
-    runs |= {"wayside": run(scratch / "wayside"), "ten classes": run(scratch / "divided")}
-    show_steps(runs)
-    first = runs["first"].seconds
-    print()
-    for path, sample in PEER_WHEELS.items():
-        peer = surpyval_per_reading(sample, path) * readings
-        print(
-            f"SurPyval with path='{path}', scaled up from {sample:,} wheels: {peer:,.0f} s, "
-            f"{peer / first:.1f} times the first run"
-        )
-    bare = bare_load(large)
-    query = "SELECT * FROM parts_due ORDER BY due_p10 LIMIT 10"
-    print(
-        f"DuckDB's bare load: {bare:.2f} s; the first run takes {first / bare:.1f} times as long",
-        f"Ten times the data takes {first / runs['a tenth'].seconds:.1f} times as long",
-        *(
-            f"{name.capitalize()}: {runs[name].seconds / first:.2f} of the first run"
-            for name in ("nothing new", "usual night", "wayside")
-        ),
-        f"railwear --help: {min(railwear('--help').seconds for _ in range(3)):.2f} s",
-        f"railwear sql: {min(railwear('sql', query, large).seconds for _ in range(3)):.2f} s",
-        sep="\n",
+    runs, others = (
+        {name: [each[name] for each in found] for name in found[0]}
+        for found in zip(*(one_round(scratch, readings) for _ in range(rounds)), strict=True)
     )
+    show_steps(runs)
+    seconds = {name: [each.seconds for each in own] for name, own in runs.items()}
+    first = seconds["first"]
+    print()
+    for path in PEER_WHEELS:
+        label = f"SurPyval with path='{path}', {median(others[path]):,.0f} s, over the first run"
+        show_ratio(label, others[path], first)
+    label = f"The first run over DuckDB's bare load of {median(others['bare']):.1f} s"
+    show_ratio(label, first, others["bare"])
+    show_ratio("The first run over a tenth", first, seconds["a tenth"])
+    for name in ("nothing new", "usual night", "wayside", "ten classes"):
+        show_ratio(f"{name.capitalize()} over the first run", seconds[name], first)
+    print(f"railwear --help: {min(railwear('--help').seconds for _ in range(3)):.2f} s")
+    print(f"railwear sql: {median(others['sql']):.2f} s")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--wheels", type=int, default=140_000)
+    parser.add_argument("--rounds", type=int, default=3)
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch), parser.parse_args().wheels)
+        measure(Path(scratch), arguments.wheels, arguments.rounds)
 
 
 if __name__ == "__main__":

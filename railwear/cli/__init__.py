@@ -49,6 +49,8 @@ def _options(
 
 def main() -> None:
     """Run the command in `sys.argv`. A traceback is shown only if RAILWEAR_TRACEBACK is set."""
+    # The matrices are small, so more threads only wait. They would also move results' last digits.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
