@@ -89,6 +89,7 @@ def time_peers(readings):
 def bare_load(folder):
     start = time.perf_counter()
     with duckdb.connect(folder / "bare.duckdb") as connection:
+        connection.execute("SET enable_progress_bar = false")
         path = str(folder / "inbox" / "inspections" / "wheels.csv")
         connection.execute("CREATE TABLE readings AS FROM read_csv(?)", [path])
     return time.perf_counter() - start
