@@ -121,9 +121,8 @@ def judge_readings(group: Group, readings: pd.DataFrame, is_suspect: Bools) -> p
 
 def class_limits(group: Group) -> Results:
     """The view `limits`."""
-    place = {"component": group.name, "vehicle_class": group.vehicle_class}
     return merge(
-        {"limits": _cases(parameter).assign(**place, parameter=name)}
+        {"limits": _cases(parameter).assign(**group.place, parameter=name)}
         for name, parameter in group.component.parameters.items()
     )
 
@@ -134,14 +133,13 @@ def part_limits(group: Group, is_suspect: Bools) -> Results:
     is_running = group.parts["in_service"].to_numpy(bool)
     parts = group.parts[["part_id", "vehicle", "position", "part"]]
     for name, parameter in group.component.parameters.items():
-        place = {"component": group.name, "vehicle_class": group.vehicle_class, "parameter": name}
+        place = group.place | {"parameter": name}
         of_parts = parts.join(limits_of_parts(group, name, is_suspect))[is_running]
         found.append({"part_limits": of_parts.assign(**place)})
         for other in _deciding(parameter):
             is_read = is_running & ~np.isnan(present_values(group, name))
             if count := int(np.sum(is_read & np.isnan(present_values(group, other, is_suspect)))):
-                title = f"{group.name} (class {group.vehicle_class})"
-                before = f"{title}: there is no sound reading of {other} for"
+                before = f"{group.title}: there is no sound reading of {other} for"
                 after = (
                     f"in service, so the limit that is applied to {name} may be the wrong one. "
                     f"Measure {other}."

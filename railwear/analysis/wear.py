@@ -142,7 +142,8 @@ def _fit(group: Group, job: WearJob, validate: bool) -> tuple[Results, Bools, Fi
         sections, is_gross, filters = analyse_sections(group, job.gammas, job.confidence)
         sections = check(sections) if validate else sections
     except Exception as error:
-        sections, is_gross, filters = _fault("The sections", group, error), _unflagged(group), {}
+        sections = fault(f"The sections of {group.title}", error, **group.place)
+        is_gross, filters = _unflagged(group), {}
     return sections | class_limits(group), is_gross, filters, _forecasts(group, job, validate)
 
 
@@ -152,12 +153,8 @@ def _forecasts(
     try:
         return analyse_forecasts(group, job.gammas, job.confidence, validate, models)
     except Exception as error:
-        return Forecasts(_fault("The forecasts", group, error), _unflagged(group), {}, {})
-
-
-def _fault(what: str, group: Group, error: Exception) -> Results:
-    what = f"{what} of {group.name} (class {group.vehicle_class})"
-    return fault(what, error, component=group.name, vehicle_class=group.vehicle_class)
+        results = fault(f"The forecasts of {group.title}", error, **group.place)
+        return Forecasts(results, _unflagged(group), {}, {})
 
 
 def _unflagged(group: Group) -> Bools:

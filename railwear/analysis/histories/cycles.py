@@ -34,11 +34,11 @@ def finish_group(draft: Group) -> tuple[Group, Results]:
         return close_up_cuts(_add_ages(draft)), {}
     told = tally(
         "inferred_renewal",
-        f"{draft.name} (class {draft.vehicle_class}): the readings show",
+        f"{draft.title}: the readings show",
         len(renewals),
         "not logged. Each counts, and the view `cycles` lists it as inferred. Log it as an event "
         "for exact ages.",
-        {"component": draft.name, "vehicle_class": draft.vehicle_class},
+        draft.place,
         ("reprofiling or replacement that is", "reprofilings or replacements that are"),
     )
     return close_up_cuts(_add_ages(_add_renewals(draft, renewals))), told

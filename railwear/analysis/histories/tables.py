@@ -113,6 +113,16 @@ class Group:
         """From here on, each parameter's `new` and limits are those of this vehicle class."""
         object.__setattr__(self, "component", self.component.for_class(self.vehicle_class))
 
+    @property
+    def title(self) -> str:
+        """As messages name it."""
+        return f"{self.name} (class {self.vehicle_class})"
+
+    @property
+    def place(self) -> dict[str, str]:
+        """The columns that name it in a view."""
+        return {"component": self.name, "vehicle_class": self.vehicle_class}
+
     def cycle_rows(self, part_id: ArrayLike, turning: ArrayLike) -> Ints:
         """The row of `cycles` for each of these parts' turnings."""
         first = np.flatnonzero(changes(self.cycles["part_id"]))

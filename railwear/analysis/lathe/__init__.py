@@ -95,8 +95,7 @@ def fit_lathe(
 
 
 def _fault(group: Group, error: Exception) -> Results:
-    what = f"The lathe's figures for {group.name} (class {group.vehicle_class})"
-    return fault(what, error, component=group.name, vehicle_class=group.vehicle_class)
+    return fault(f"The lathe's figures for {group.title}", error, **group.place)
 
 
 def _learn(
@@ -149,11 +148,10 @@ def _of_wheels(
     if not (fleet and fit.is_on_lathe):
         return {"whole_lives": lives}
     layout, model = fleet
-    place = {"component": group.name, "vehicle_class": group.vehicle_class}
     return {
         "whole_lives": lives,
-        "lathe_models": pd.DataFrame([place | {"model": write_model(model)}]),
-        "lathe_wheels": _wheels(group, layout).assign(**place),
+        "lathe_models": pd.DataFrame([group.place | {"model": write_model(model)}]),
+        "lathe_wheels": _wheels(group, layout).assign(**group.place),
     }
 
 

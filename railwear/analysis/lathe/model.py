@@ -83,7 +83,7 @@ class Study:
 
     @property
     def place(self) -> dict[str, str]:
-        return {"component": self.group.name, "vehicle_class": self.group.vehicle_class}
+        return self.group.place
 
 
 def study_group(group: Group, forecasts: Forecasts, costs: Mapping[str, Cost]) -> Study:

@@ -23,5 +23,4 @@ def plan_group(group: Group, is_suspect: Bools) -> Results:
     try:
         return check(differences(group, is_suspect))
     except Exception as error:
-        what = f"The differences of {group.name} (class {group.vehicle_class})"
-        return fault(what, error, component=group.name, vehicle_class=group.vehicle_class)
+        return fault(f"The differences of {group.title}", error, **group.place)

@@ -12,7 +12,7 @@ from railwear.analysis import division
 from railwear.analysis.forecast.instruments import pool_instruments
 from railwear.analysis.limits import unused_entries
 from railwear.analysis.results import Tables, merge, to_tables
-from railwear.analysis.wear import Fits, JoinedPieces, WearJob, analyse_wear, fit_sample
+from railwear.analysis.wear import JoinedPieces, WearJob, analyse_wear, fit_sample
 from railwear.models.arrays import Ints
 from railwear.schemas.fields import Results
 from railwear.schemas.tables.forecast import CLASS_INSTRUMENTS
@@ -66,7 +66,7 @@ def _in_pieces(run: Run, whole: Work, draft: StoredDraft) -> Tables:
     fleet, fits = fit_sample(WearJob(sample, settings.gammas, settings.confidence), is_core)
     del sample
 
-    def job(parts: Ints, fits: Fits = fits) -> WearJob:
+    def job(parts: Ints) -> WearJob:
         return WearJob(divided.piece(draft.load, parts), settings.gammas, settings.confidence, fits)
 
     works = [replace(whole, load_job=partial(job, parts)) for parts in divided.pieces]
